@@ -1,0 +1,1 @@
+"""The command line, the window, the threads of a live run, patient records and reports."""

@@ -1,0 +1,1 @@
+"""Decoders for what boards send over a serial port."""

@@ -1,0 +1,1 @@
+"""Signal processing and control: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Answers about a stretch of signal: spectra, separability, fatigue and frequencies."""

@@ -1,0 +1,52 @@
+"""Things that happen at a sample index."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from myofit.dsp.arrays import Array
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened once `sample` samples had arrived. `data` holds only what JSON can.
+
+    The engine acts on these kinds and passes over all others:
+
+    - `settings`: the values that changed, by name.
+    - `calibration`: `Calibration.to_dict()`.
+    - `model`: `Model.to_dict()`, or nothing to put the gesture model away.
+    - `hand`: any of `real` (a real hand follows the drive), `halted` (Stop was pressed) and `lifted`
+      (the simulated object is off the table).
+    - `new_object`: opens the simulated hand and puts a whole object in it.
+
+    Kept for the record: `gap` (`samples`, `estimated`), `marker` (`text`), `label` (`name`, `samples`)
+    and `test` (an outcome test's definition).
+    """
+
+    sample: int
+    kind: str
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """Everything needed to carry on from `sample`: the events that set an engine up, and its state."""
+
+    sample: int
+    setup: tuple[Event, ...]
+    state: dict[str, Array]
+
+
+class Label(NamedTuple):
+    """One repetition of a named movement, from sample `start` up to `stop`."""
+
+    name: str
+    start: int
+    stop: int
+
+
+class Chunk(NamedTuple):
+    """Counts as they arrived, and the frames that they completed."""
+
+    counts: Array
+    frames: Array

@@ -1,0 +1,1 @@
+"""Outcome tests, timed by samples."""

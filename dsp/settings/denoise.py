@@ -1,0 +1,8 @@
+"""Settings of spectral subtraction."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DenoiseSettings:
+    """Noise removal"""

@@ -1,0 +1,1 @@
+"""Theme, presets, state tables and the Arduino sketch."""

@@ -1,0 +1,1 @@
+"""Qt views that show values and emit signals."""
