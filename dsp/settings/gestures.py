@@ -2,7 +2,20 @@
 
 from dataclasses import dataclass
 
+from myofit.dsp.settings.spec import setting
+
 
 @dataclass(frozen=True)
 class GestureSettings:
     """Gestures"""
+
+    gesture_proportional: bool = setting(
+        True,
+        "Speed follows effort",
+        "A stronger gesture moves the hand faster. When off, every gesture moves it at full speed.",
+    )
+    gesture_adaptation: bool = setting(
+        False,
+        "Follow fatigue",
+        "An LDA model slowly follows the patient's patterns as they tire. Switching it off undoes all of that.",
+    )
