@@ -1,0 +1,84 @@
+"""A serial port with the decoder that understands it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import serial
+
+from myofit.devices.connection import Connection
+from myofit.devices.protocols.decoder import Decoder
+from myofit.devices.source import SourceSpec
+from myofit.dsp.arrays import Floats
+from myofit.dsp.errors import MyofitError
+from myofit.dsp.stream import Channel, Stream, site_role
+
+
+def receive(port: serial.Serial) -> bytes:
+    """All that has arrived, as soon as anything has."""
+    data = port.read(1)
+    with suppress(OSError):  # the next call meets the same failure
+        data += port.read(port.in_waiting)
+    return data
+
+
+def columns_of(channels: Sequence[Channel], numbers: Sequence[int]) -> list[int]:
+    """Where the channels with these numbers are; all of them if none is named."""
+    if max(numbers, default=0) > len(channels):
+        raise MyofitError(
+            f"There is no channel {max(numbers)}: the device sends {len(channels)}. "
+            f"Choose channels from 1 to {len(channels)}."
+        )
+    return [number - 1 for number in numbers] or list(range(len(channels)))
+
+
+class SerialConnection(Connection):
+    def __init__(
+        self,
+        port: serial.Serial,
+        decoder: Decoder,
+        spec: SourceSpec,
+        columns: list[int],
+        backlog: Sequence[Floats] = (),
+    ) -> None:
+        """`spec` states the rate. `backlog` is what the decoder gave while the device was being recognised."""
+        assert spec.rate_hz
+        self._port, self._decoder, self._columns = port, decoder, columns
+        self._backlog = [rows for rows in backlog if len(rows)]
+        self.spec = spec
+        self.title = f"{decoder.title} on {spec.port}"
+        self.counter_period = decoder.counter_period
+        self.stream = Stream(spec.rate_hz, _with_sites([decoder.channels[column] for column in columns]))
+
+    @property
+    def warning(self) -> str:
+        return self._decoder.warning
+
+    def read(self) -> Floats:
+        if self._backlog:
+            rows, self._backlog = np.concatenate(self._backlog), []
+        else:
+            rows = self._decoder.feed(receive(self._port))
+        return rows.take(self._columns, axis=1)
+
+    def send(self, data: bytes) -> None:
+        self._port.write(data)
+
+    def close(self) -> None:
+        hang_up(self._port, self._decoder.stop)
+
+
+def hang_up(port: serial.Serial, farewell: bytes) -> None:
+    with suppress(OSError):
+        port.write(farewell)
+    with suppress(OSError):
+        port.close()
+
+
+def _with_sites(channels: list[Channel]) -> tuple[Channel, ...]:
+    """Of the muscle channels that were chosen, the first closes and the second opens."""
+    muscles = [index for index, channel in enumerate(channels) if channel.is_emg]
+    for position, index in enumerate(muscles):
+        channels[index] = replace(channels[index], role=site_role(position))
+    return tuple(channels)
