@@ -42,8 +42,8 @@ class Band:
     def check(self, rate_hz: float) -> None:
         if self.high_hz >= rate_hz / 2:
             raise MyofitError(
-                f"The band {self} reaches half the sample rate of {rate_hz:g} Hz, and nothing can be measured "
-                f"there. Choose a band below {rate_hz / 2:g} Hz, or sample faster."
+                f"The band {self} reaches half the sample rate of {rate_hz:g} Hz, and nothing can be "
+                f"measured there. Choose a band below {rate_hz / 2:g} Hz, or sample faster."
             )
 
     def holds(self, frequency_hz: Floats) -> Floats:
