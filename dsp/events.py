@@ -1,7 +1,7 @@
 """Things that happen at a sample index."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from myofit.dsp.arrays import Array
 
@@ -15,9 +15,9 @@ class Event:
     - `settings`: the values that changed, by name.
     - `calibration`: `Calibration.to_dict()`.
     - `model`: `Model.to_dict()`, or nothing to put the gesture model away.
-    - `hand`: any of `real` (a real hand follows the drive), `halted` (Stop was pressed) and `lifted`
-      (the simulated object is off the table).
-    - `new_object`: opens the simulated hand and puts a whole object in it.
+    - `hand`: any fields of `HandMode`.
+    - `lift`: takes the simulated object off the table.
+    - `new_object`: opens the simulated hand and puts a whole object on the table before it.
 
     Kept for the record: `gap` (`samples`, `estimated`), `marker` (`text`), `label` (`name`, `samples`)
     and `test` (an outcome test's definition).
@@ -26,6 +26,18 @@ class Event:
     sample: int
     kind: str
     data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class HandMode:
+    """What the drive is used for."""
+
+    real: bool = False
+    """A real hand follows the drive."""
+    halted: bool = False
+    """Stop was pressed: the drive is zero and the simulated hand holds still."""
+    handling: Literal["off", "manual", "auto"] = "off"
+    """Whether the simulated object can break and be lifted: never, by `lift` events, or by itself."""
 
 
 @dataclass(frozen=True)

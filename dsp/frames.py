@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from myofit.dsp.arrays import Array, Floats
+from myofit.dsp.events import Event
 
 Frames: TypeAlias = Array
 
@@ -80,3 +81,16 @@ class Output(NamedTuple):
     filtered: Floats
     """The filtered signal up to the last frame's end, at the engine's working rate; NaN in gaps."""
     edges: list[Edge]
+
+
+class Excerpt(NamedTuple):
+    """A stretch of the engine's output, for a plot. Samples are numbered at the stream's rate."""
+
+    frames: Frames
+    filtered: Floats
+    filtered_start: int
+    """The sample at which `filtered` starts."""
+    filtered_step: int
+    """How many samples each of its rows stands for."""
+    edges: list[Edge]
+    markers: list[Event]

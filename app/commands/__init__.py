@@ -18,7 +18,9 @@ class Commands:
     def __init__(self, subparsers: Any) -> None:
         self._subparsers = subparsers
 
-    def add(self, name: str, help: str, run: Callable[[argparse.Namespace], Result]) -> argparse.ArgumentParser:
+    def add(
+        self, name: str, help: str, run: Callable[[argparse.Namespace], Result]
+    ) -> argparse.ArgumentParser:
         parser: argparse.ArgumentParser = self._subparsers.add_parser(
             name, help=help, description=f"{help[0].upper()}{help[1:]}.", allow_abbrev=False
         )

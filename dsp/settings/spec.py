@@ -8,7 +8,16 @@ from myofit.dsp.errors import MyofitError
 
 Value = float | bool | str
 
-_TRUTH = {"true": True, "on": True, "yes": True, "1": True, "false": False, "off": False, "no": False, "0": False}
+_TRUTH = {
+    "true": True,
+    "on": True,
+    "yes": True,
+    "1": True,
+    "false": False,
+    "off": False,
+    "no": False,
+    "0": False,
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,10 @@ class Spec:
     step: float = 1.0
     choices: dict[str, str] = field(default_factory=dict)
     """Each stored word, with the name that a clinician sees."""
+
+    @property
+    def highest(self) -> float:
+        return self.limits[1] if self.limits else math.nan
 
     @property
     def allowed(self) -> str:

@@ -1,0 +1,27 @@
+"""Handing out samples in real time."""
+
+import time
+
+_TICK_S = 0.005
+_LARGEST_BLOCK_S = 0.25
+
+
+class Pace:
+    """Counts from its start, so that late wake-ups do not add up to drift."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._rate_hz = rate_hz
+        self._started = time.monotonic()
+        self._given = 0
+
+    def wait(self) -> int:
+        """Wait a moment unless behind, and say how many more samples are due."""
+        most = max(1, round(_LARGEST_BLOCK_S * self._rate_hz))
+        if self._due() < most:
+            time.sleep(_TICK_S)
+        count = min(self._due(), most)
+        self._given += count
+        return count
+
+    def _due(self) -> int:
+        return int((time.monotonic() - self._started) * self._rate_hz) - self._given

@@ -1,0 +1,123 @@
+"""The engine's first half: from conditioned samples to levels, onsets and the slip signal."""
+
+import numpy as np
+import scipy
+
+from myofit.dsp.arrays import Flags, Floats, Ints
+from myofit.dsp.calibration import Calibration
+from myofit.dsp.denoise import Denoiser
+from myofit.dsp.envelope import LEAST_PRESENT, Envelope
+from myofit.dsp.filters import Filters, mains_lines
+from myofit.dsp.frames import Edge, Frames
+from myofit.dsp.onsets import Onsets
+from myofit.dsp.settings import SPECS, Settings
+from myofit.dsp.state import Stateful
+from myofit.dsp.stream import Stream
+from myofit.dsp.windows import Timing, whole_samples, windows
+
+SLIP_BAND_HZ = 30.0
+HIGHEST_LEVEL = 10.0
+_LONG_GAP_MS = 100
+
+
+class Sensing(Stateful):
+    """It keeps the longest window's worth of signal, so that a new window length applies at once."""
+
+    STATE = (
+        "_filters", "_denoiser", "_envelope", "onsets",
+        "_history", "_arrived", "_since_gap", "_gap_length", "_slip_state",
+    )  # fmt: skip
+
+    def __init__(self, stream: Stream, rate_hz: float) -> None:
+        self._rate_hz = rate_hz
+        self._close, self._open, self._feedback = stream.close, stream.open, stream.feedback
+        self._vital = [index for index in (stream.close, stream.open, stream.feedback) if index is not None]
+        self._filters = Filters(stream, rate_hz)
+        self._denoiser: Denoiser | None = None
+        self._envelope = Envelope(stream)
+        self.onsets = Onsets(stream, rate_hz)
+        kept = whole_samples(SPECS["window_ms"].highest, rate_hz) + 1
+        self._history = np.zeros((len(stream.channels), kept))
+        self._arrived = np.ones(kept, bool)
+        self._since_gap = 0
+        self._gap_length = 0
+        self._slip_filter = scipy.signal.butter(2, min(SLIP_BAND_HZ, rate_hz / 4), "highpass", fs=rate_hz)
+        self._slip_state = np.zeros(2)
+
+    def configure(self, settings: Settings, calibration: Calibration | None) -> None:
+        self._settings, self._calibration = settings, calibration
+        self._timing = Timing.of(settings, self._rate_hz)
+        hum_hz = calibration.hum_hz if calibration else ()
+        self._filters.set_notches(mains_lines(settings.mains, hum_hz, self._rate_hz))
+        self._envelope.configure(settings.envelope, self._timing, calibration)
+        self.onsets.configure(settings, calibration)
+        if calibration:
+            levels = np.array([(each.offset, each.rest, each.maximum) for each in calibration.channels]).T
+            self._filters.offsets = levels[0]
+            self._rest, self._span = levels[1, :, None], (levels[2] - levels[1])[:, None]
+        noise = [calibration.channels[index].noise for index in self._filters.raw] if calibration else []
+        if settings.denoise and noise and all(noise):
+            self._denoiser = self._denoiser or Denoiser(self._rate_hz, len(noise))
+            self._denoiser.configure(settings, np.array(noise))
+        else:
+            self._denoiser = None
+
+    def process(self, samples: Floats, lost: Flags, ends: Ints, frames: Frames) -> tuple[Floats, list[Edge]]:
+        """Fill in the frames, whose hops end after `ends` of the samples. Gives the filtered signal too."""
+        filtered = self._filters.process(samples)
+        if self._denoiser:
+            filtered[:, self._filters.raw] = self._denoiser.process(filtered[:, self._filters.raw])
+        signal = np.concatenate([self._history, filtered.T], axis=1)
+        self._history = signal[:, len(samples) :].copy()
+        present, blind = self._follow_gaps(lost[:, self._vital].any(axis=1), len(frames))
+        envelope = self._envelope.process(signal, present, frames)
+        edges = self.onsets.process(signal, blind, ends, frames)
+        if self._calibration:
+            frames["valid"] = (present >= LEAST_PRESENT) & ~blind[ends - 1]
+            self._normalise(envelope, frames)
+            if self._feedback is not None:
+                frames["slip"] = (
+                    self._fast_part(filtered[:, self._feedback], ends) / self._span[self._feedback]
+                )
+        filtered[lost] = np.nan
+        return filtered, edges
+
+    def _follow_gaps(self, lost: Flags, hops: int) -> tuple[Floats, Flags]:
+        """The share of each window that arrived, and the samples at which the filters have not settled."""
+        arrived = np.concatenate([self._arrived, ~lost])
+        self._arrived = arrived[len(lost) :]
+        settling = self._filters.settling_s * self._rate_hz
+        if arrived.all():
+            blind = np.zeros(len(lost), bool)
+            blind[: max(0, int(np.ceil(settling)) - self._since_gap)] = True
+            self._since_gap += len(lost)
+            return np.ones(hops), blind
+        index = np.arange(len(lost))
+        gap_length = index - np.maximum.accumulate(np.where(lost, -1 - self._gap_length, index))
+        in_long_gap = gap_length > whole_samples(_LONG_GAP_MS, self._rate_hz)
+        since_gap = index - 1 - np.maximum.accumulate(np.where(in_long_gap, index, -1 - self._since_gap))
+        self._gap_length, self._since_gap = int(gap_length[-1]), int(since_gap[-1]) + 1
+        window, hop, _ = self._timing
+        return windows(arrived, window, hop, hops).sum(axis=1) / window, since_gap < settling
+
+    def _normalise(self, envelope: Floats, frames: Frames) -> None:
+        level = np.minimum(np.maximum((envelope - self._rest) / self._span, 0), HIGHEST_LEVEL)
+        frames["level"] = level.T
+        if self._feedback is not None:
+            frames["piezo_level"] = level[self._feedback]
+        settings = self._settings
+        for name, channel, gain, on, top in (
+            ("close_level", self._close, settings.gain, settings.on_level, settings.max_level),
+            ("open_level", self._open, settings.open_gain, settings.open_on_level, settings.open_max_level),
+        ):
+            if channel is not None:
+                allowed = frames["valid"] & (frames["active"][:, channel] | (not settings.onset_gate))
+                frames[name] = (
+                    np.minimum(np.maximum((gain * level[channel] - on) / (top - on), 0), 1) * allowed
+                )
+
+    def _fast_part(self, feedback: Floats, ends: Ints) -> Floats:
+        """The mean size, in each hop, of the feedback's vibration."""
+        fast, self._slip_state = scipy.signal.lfilter(*self._slip_filter, feedback, zi=self._slip_state)
+        starts = np.concatenate([[0], ends[:-1]])
+        return np.add.reduceat(np.abs(fast), starts) / (ends - starts)
