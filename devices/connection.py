@@ -26,7 +26,7 @@ class Connection(ABC):
 
     @abstractmethod
     def read(self) -> Floats:
-        """The next rows, NaN where they are known to be lost; none after some 50 ms. OSError once it fails."""
+        """The next rows, NaN where known to be lost; none after some 50 ms. OSError once the link fails."""
 
     def send(self, data: bytes) -> None:
         """Raises OSError if the bytes cannot be sent."""

@@ -109,4 +109,4 @@ def _explain(name: str, error: Exception) -> str:
         )
     if code == errno.EISDIR or "Inappropriate ioctl" in text:
         return f"{name} is not a serial port. Choose another. {_ports_found()}"
-    return f"The port {name} could not be opened ({text}). Check that the device is on and in range, or replug it."
+    return f"The port {name} could not be opened ({text}). Check that the device is on, or replug it."

@@ -171,11 +171,13 @@ class _Probe:
             other = protocol(replace(self._spec, channels=()))
             other.feed(self._evidence)
             if other.channels and name not in self._decoders:
-                return f"The data on {port} look like the protocol {name}, not {self._spec.protocol}. Choose {name}."
+                return (
+                    f"The data on {port} look like {name}, not {self._spec.protocol}. Choose that protocol."
+                )
             if other.channels:
                 columns_of(other.channels, self._spec.channels)
         speed = f"at {self._spec.baud} baud" if self._spec.baud else "at any usual baud rate"
         return (
-            f"Data come from {port}, but make no sense as {self._spec.protocol or 'any known protocol'} {speed}. "
+            f"The data on {port} make no sense as {self._spec.protocol or 'any known protocol'} {speed}. "
             "Check the baud rate and the protocol; text needs the same number of values on every line."
         )

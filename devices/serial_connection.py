@@ -42,13 +42,13 @@ class SerialConnection(Connection):
         columns: list[int],
         backlog: Sequence[Floats] = (),
     ) -> None:
-        """`spec` states the rate. `backlog` is what the decoder gave while the device was being recognised."""
+        """`spec` states the rate. `backlog` is what the decoder gave while the device was recognised."""
         assert spec.rate_hz
         self._port, self._decoder, self._columns = port, decoder, columns
         self._backlog = [rows for rows in backlog if len(rows)]
         self.spec = spec
         self.title = f"{decoder.title} on {spec.port}"
-        self.counter_period = decoder.counter_period
+        self.counter_period = decoder.counter_period // decoder.frames_per_sample
         self.stream = Stream(spec.rate_hz, _with_sites([decoder.channels[column] for column in columns]))
 
     @property

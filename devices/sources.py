@@ -1,11 +1,18 @@
 """From a description of a source to the source."""
 
-from myofit.devices.device_source import DeviceSource
+from myofit.devices.bitalino import connect_bitalino
+from myofit.devices.device_source import Connect, DeviceSource
 from myofit.devices.probing import connect_serial
+from myofit.devices.sound import connect_sound
 from myofit.devices.source import Source, SourceSpec
 from myofit.dsp.errors import MyofitError
 
-KINDS = ("demo", "serial", "bitalino", "sound")
+_DEVICES: dict[str, Connect] = {
+    "serial": connect_serial,
+    "bitalino": connect_bitalino,
+    "sound": connect_sound,
+}
+KINDS = ("demo", *_DEVICES)
 
 
 def make_source(spec: SourceSpec) -> Source:
@@ -14,6 +21,6 @@ def make_source(spec: SourceSpec) -> Source:
         from myofit.devices.demo import DemoSource
 
         return DemoSource(spec)
-    if spec.kind == "serial":
-        return DeviceSource(spec, connect_serial)
+    if spec.kind in _DEVICES:
+        return DeviceSource(spec, _DEVICES[spec.kind])
     raise MyofitError(f"There is no source called {spec.kind}. Choose from {', '.join(KINDS)}.")

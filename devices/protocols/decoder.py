@@ -33,7 +33,8 @@ class Decoder(ABC):
     rates_hz: tuple[float, ...] = ()
     """The rates that the board may have, the likeliest first. Empty if it may have any."""
     counter_period = 0
-    """After how many samples the frames' counter repeats; 0 if they have none."""
+    """After how many frames their counter repeats; 0 if they have none."""
+    frames_per_sample = 1
     warning = ""
 
     def __init__(self, spec: SourceSpec) -> None:
