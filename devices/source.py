@@ -1,6 +1,7 @@
 """What every source of samples offers, be it a board, a sound card, the simulated patient or a file."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,6 +38,8 @@ class Source(ABC):
     title: str
     """What the top bar, the session and the report call this source."""
     simulated = False
+    notes: Sequence[str] = ()
+    """What the user should be told once it is open, such as that its rate was measured."""
     warning = ""
     """What the user should know just now, such as a low battery or a lost link. Any thread may read it."""
 

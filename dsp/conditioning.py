@@ -18,6 +18,10 @@ def decimation(rate_hz: float) -> int:
     return max(1, int(rate_hz // _LOWEST_DECIMATED_HZ))
 
 
+def working_rate(rate_hz: float) -> float:
+    return rate_hz / decimation(rate_hz)
+
+
 class Conditioner(Stateful):
     """Bridges lost samples, takes out lone wild values, scales and decimates.
 
@@ -29,7 +33,7 @@ class Conditioner(Stateful):
 
     def __init__(self, stream: Stream) -> None:
         self.factor = decimation(stream.rate_hz)
-        self.rate_hz = stream.rate_hz / self.factor
+        self.rate_hz = working_rate(stream.rate_hz)
         count = len(stream.channels)
         self._scale = np.array([[channel.scale] for channel in stream.channels])
         self._offset = np.array([[channel.offset] for channel in stream.channels])

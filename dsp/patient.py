@@ -1,4 +1,4 @@
-"""A simulated forearm: muscles that make EMG-like noise, and electrodes that pick it up with cross-talk and hum."""
+"""A simulated forearm: EMG-like noise from six muscles, picked up with cross-talk and hum."""
 
 import itertools
 

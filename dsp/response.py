@@ -20,6 +20,7 @@ from myofit.dsp.windows import Timing
 
 NOMINAL_RATE_HZ = 1000.0
 _SETTLED_SHARE = 0.25
+_TRIAL_EFFORT, _TRIAL_S = 0.5, 4.0
 
 
 class Reaction(NamedTuple):
@@ -111,3 +112,11 @@ def grip(force_n: Floats) -> Grip:
     steady = float(settled.mean())
     overshoot = 100 * max(0.0, float(force_n.max()) / steady - 1) if steady > 0 else 0.0
     return Grip(steady, overshoot, float(np.ptp(settled)))
+
+
+def kept_overshoot_pct(settings: Settings, rate_hz: float = NOMINAL_RATE_HZ) -> float:
+    """How far the first peak of the grip, which a locking hand keeps, passes the force asked for at half effort."""
+    stall_n = Motor.of(settings).stall_force_n
+    asked_n = stall_n * settings.alpha * _TRIAL_EFFORT / (1 + settings.beta * stall_n / FULL_FEEDBACK_N)
+    peak_n = float(step_response(settings, _TRIAL_EFFORT, _TRIAL_S, rate_hz)["force_n"].max())
+    return 100 * max(0.0, peak_n / asked_n - 1) if asked_n else 0.0

@@ -28,7 +28,7 @@ class SignalSettings:
     envelope: str = setting(
         "hilbert",
         "Envelope",
-        "How effort is estimated from raw EMG. Bayesian follows sudden changes soonest and ignores the window.",
+        "How effort is estimated from raw EMG. Bayesian follows a sudden change soonest.",
         choices={"mav": "Mean absolute", "rms": "RMS", "hilbert": "Hilbert", "bayes": "Bayesian"},
     )
     mains: str = setting(
@@ -46,7 +46,7 @@ class OnsetSettings:
     onset_threshold: float | str = setting(
         "auto",
         "Onset threshold",
-        "How far above rest the signal must rise to count as a contraction. Automatic follows the calibration.",
+        "How far above rest a contraction must rise. Automatic follows the calibration.",
         unit="× rest",
         limits=(1.2, 50),
         advised=(3, 10),

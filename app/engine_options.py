@@ -1,0 +1,33 @@
+"""The command-line options of everything that runs the engine."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from myofit.devices.profile import Profile, load_profile
+from myofit.dsp.errors import MyofitError
+from myofit.dsp.settings import Settings
+
+
+def add_engine_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("settings")
+    group.add_argument("--profile", type=Path, metavar="FILE", help="start from a saved profile")
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a setting; may be repeated; `myofit settings` lists them",
+    )
+
+
+def profile_from(args: argparse.Namespace, otherwise: Profile | None = None) -> Profile:
+    """The profile that was named, or `otherwise`, or the defaults; with each `--set` applied."""
+    profile = load_profile(args.profile) if args.profile else otherwise or Profile(Settings())
+    changes = {}
+    for assignment in args.set:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise MyofitError(f"--set {assignment} gives no value. Write it as --set NAME=VALUE.")
+        changes[name.strip()] = value
+    return replace(profile, settings=profile.settings.changed(changes))

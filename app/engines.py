@@ -1,0 +1,71 @@
+"""Setting up an engine from a profile, for a live source or for a file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from myofit.devices.profile import Profile
+from myofit.devices.recording import Recording
+from myofit.devices.session.reader import Session
+from myofit.dsp.calibration import Calibration
+from myofit.dsp.engine import Engine
+from myofit.dsp.events import Event
+from myofit.dsp.settings import Settings
+from myofit.dsp.stream import Channel, Stream
+from myofit.dsp.survey import survey
+
+
+def same_signals(these: Sequence[Channel], those: Sequence[Channel]) -> bool:
+    """Whether both could come from one device, whatever the user has called them since."""
+    return [(each.unit, each.scale) for each in these] == [(each.unit, each.scale) for each in those]
+
+
+def same_treatment(these: Sequence[Channel], those: Sequence[Channel]) -> bool:
+    """Whether the engine measures both alike, so that one's calibration holds for the other."""
+    ours, theirs = ([(each.kind, each.is_emg or each.role) for each in side] for side in (these, those))
+    return ours == theirs and same_signals(these, those)
+
+
+def with_roles(stream: Stream, profile: Profile) -> Stream:
+    """The stream with the profile's names, roles and kinds, if the profile is for such a signal."""
+    if not same_signals(stream.channels, profile.channels):
+        return stream
+    pairs = zip(stream.channels, profile.channels, strict=True)
+    channels = (replace(own, name=kept.name, role=kept.role, kind=kept.kind) for own, kept in pairs)
+    return replace(stream, channels=tuple(channels))
+
+
+def measured_calibration(stream: Stream, profile: Profile) -> Calibration | None:
+    """The profile's calibration, if it was measured and on channels like these. A guess is made anew."""
+    calibration = profile.calibration
+    fits = (
+        calibration and calibration.origin == "measured" and same_treatment(stream.channels, profile.channels)
+    )
+    return calibration if fits else None
+
+
+def make_engine(stream: Stream, profile: Profile) -> Engine:
+    engine = Engine(stream, profile.settings, measured_calibration(stream, profile))
+    if profile.model:
+        engine.apply(Event(0, "model", profile.model))
+    return engine
+
+
+def file_engine(recording: Recording, profile: Profile) -> Engine:
+    """Unless the profile's calibration fits, the file gets one from a first pass."""
+    engine = make_engine(recording.stream, profile)
+    if engine.calibration is None:
+        engine.apply(
+            Event(0, "calibration", survey(engine.stream, recording.blocks, engine.settings).to_dict())
+        )
+    return engine
+
+
+def own_profile(recording: Recording) -> Profile:
+    """What a session ended with. Any other file starts from the defaults."""
+    if not isinstance(recording, Session):
+        return Profile(Settings())
+    setup = recording.setup_at(recording.samples)
+    calibration = Calibration.from_dict(setup["calibration"]) if setup.get("calibration") else None
+    return Profile(
+        Settings(**setup["settings"]), calibration, None, recording.channels, setup.get("model") or None
+    )

@@ -1,0 +1,163 @@
+"""The control thread: source → engine → hand, with everything else looking on."""
+
+import logging
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myofit.app.guard import Guard
+from myofit.app.history import History
+from myofit.app.provisional import Provisional
+from myofit.app.recorder import Recorder
+from myofit.app.tape import PAST_S, Tape
+from myofit.devices.source import Block, Source
+from myofit.dsp.arrays import Floats
+from myofit.dsp.engine import Engine
+from myofit.dsp.errors import MyofitError
+from myofit.dsp.events import Chunk, Event
+
+CHECKPOINT_S = 10
+_BATCH_S = 0.02
+_SWITCH_INTERVAL_S = 0.0005  # how long the control thread may wait for a busy window to yield
+
+
+class LiveRun:
+    """Runs an engine on a source that is already open, and that its owner closes afterwards.
+
+    Only the control thread touches the engine; others may read its settings, calibration and model.
+    """
+
+    def __init__(self, source: Source, engine: Engine, most_samples: int = sys.maxsize) -> None:
+        self.source, self.engine = source, engine
+        self.history = History(engine.stream)
+        self.guard: Guard | None = None
+        self.lost = 0
+        self.loss_estimated = False
+        self.error = ""
+        """Why the run broke off, for the user."""
+        self.ended = threading.Event()
+        self._most_samples = most_samples
+        self._tape = Tape(engine.checkpoint(), engine.stream.rate_hz)
+        self._checkpoint_due = CHECKPOINT_S * engine.stream.rate_hz
+        self._orders: deque[Callable[[], None]] = deque()
+        self._provisional = Provisional(self.history, engine, self._renew_calibration)
+        self._stopping = False
+        self._thread = threading.Thread(target=self._run, name="control", daemon=True)
+
+    def start(self) -> None:
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
+        self._thread.start()
+
+    def stop(self) -> None:
+        """End the run and its recording. Harmless to repeat."""
+        self._stopping = True
+        if self._thread.is_alive():
+            self._thread.join()
+        self.stop_recording()
+
+    def send(self, kind: str, data: dict[str, Any] | None = None) -> None:
+        """Have an event happen at the next sample. The sender has checked that the engine will take it."""
+        self._orders.append(lambda: self._happen(kind, data or {}))
+
+    @property
+    def recorder(self) -> Recorder | None:
+        return self._tape.recorder
+
+    def start_recording(
+        self, path: Path, about: dict[str, Any], with_past: bool = False, overwrite: bool = False
+    ) -> Recorder:
+        stream = self.engine.stream
+        about = {"source": self.source.title, "simulated": self.source.simulated, **about}
+        if self._thread.is_alive() and not with_past:
+            saved = threading.Event()
+            self._orders.extend([self._save_state, saved.set])
+            saved.wait(1)  # failing that, the recording begins at the checkpoint before
+        start_by = self.engine.sample - round(PAST_S * stream.rate_hz) * with_past
+        return self._tape.record(start_by, lambda start: Recorder(path, stream, start, about, overwrite))
+
+    def stop_recording(self) -> Recorder | None:
+        return self._tape.stop_recording()
+
+    def _run(self) -> None:
+        self._provisional.start()
+        try:
+            while not self._stopping and self.engine.sample < self._most_samples:
+                while self._orders:
+                    self._orders.popleft()()
+                if not self._read():
+                    break
+        except MyofitError as error:
+            self.error = str(error)
+        except Exception as error:
+            logging.getLogger(__name__).exception("The control thread failed")
+            self.error = f"Control has stopped after an unexpected error: {error}."
+        finally:
+            if self.guard:
+                self.guard.stop(self.error or "The signal has ended.")
+            self._provisional.stop()
+            self.ended.set()
+
+    def _read(self) -> bool:
+        """Gather samples until a hop is complete, then run the engine. False when the source has ended."""
+        stream = self.engine.stream
+        wanted = min(self.engine.wanted, _BATCH_S * stream.rate_hz, self._most_samples - self.engine.sample)
+        parts = [np.zeros((0, len(stream.channels)))]
+        while (block := self.source.read()) is not None:
+            if block.lost:
+                self._advance(np.concatenate(parts))
+                self._skip(block)
+                del parts[1:]
+            parts.append(block.samples)
+            wanted -= len(block.samples) + block.lost
+            if wanted <= 0 or not len(block.samples):
+                break
+        self._advance(np.concatenate(parts))
+        return block is not None
+
+    def _skip(self, block: Block) -> None:
+        """Keep the place of lost samples, so that time stays true."""
+        lost = min(block.lost, self._most_samples - self.engine.sample)
+        if not lost:
+            return
+        self.lost += lost
+        self.loss_estimated |= block.estimated
+        self._happen("gap", {"samples": lost, "estimated": block.estimated})
+        stream = self.engine.stream
+        second = round(stream.rate_hz)
+        for done in range(0, lost, second):
+            self._advance(np.broadcast_to(np.nan, (min(second, lost - done), len(stream.channels))))
+
+    def _advance(self, counts: Floats) -> None:
+        engine = self.engine
+        counts = counts[: self._most_samples - engine.sample]
+        output = engine.process(counts)
+        if guard := self.guard:
+            guard.feed(counts, output.frames, engine.settings, engine.calibration)
+        if len(counts):
+            self.history.add(counts, output)
+            self._tape.put(Chunk(counts, output.frames))
+        if engine.sample >= self._checkpoint_due:
+            self._save_state()
+
+    def _save_state(self) -> None:
+        self._tape.put(self.engine.checkpoint())
+        self._checkpoint_due = self.engine.sample + CHECKPOINT_S * self.engine.stream.rate_hz
+
+    def _happen(self, kind: str, data: dict[str, Any]) -> None:
+        event = Event(self.engine.sample, kind, data)
+        self.engine.apply(event)
+        self._tape.put(event)
+        if kind == "marker":
+            self.history.mark(event)
+
+    def _renew_calibration(self, data: dict[str, Any]) -> None:
+        def renew() -> None:
+            if self._provisional.needed:  # a real one may have come while this was worked out
+                self._happen("calibration", data)
+
+        self._orders.append(renew)
