@@ -1,0 +1,34 @@
+"""`myofit export`: a recording's channels as CSV, EDF+ or WAV."""
+
+import argparse
+from pathlib import Path
+
+from myofit.app.commands import Commands, Result, add_out_options
+from myofit.app.file_options import add_file_options, open_from
+from myofit.devices.formats.contents import COUNTS
+from myofit.devices.formats.exporting import check_target, export
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add("export", "write a recording's channels as CSV, EDF+ or WAV", run)
+    parser.add_argument("file", type=Path, metavar="FILE", help="a session or any other recording")
+    add_out_options(parser, "F.csv|.edf|.bdf|.wav", "the file to write; its ending chooses the format")
+    parser.add_argument("--counts", action="store_true", help="keep the converter's values, without scaling")
+    parser.add_argument("--labels", action="store_true", help="add columns for labelled movements to a CSV")
+    add_file_options(parser)
+
+
+def run(args: argparse.Namespace) -> Result:
+    check_target(args.file, args.out, args.force)
+    with open_from(args, args.file) as recording:
+        notes = export(recording, args.out, args.counts, args.labels, args.force)
+        count = len(recording.channels)
+        units = dict.fromkeys(
+            COUNTS if args.counts else each.unit for each in recording.channels if each.unit
+        )
+        in_units = f", in {', '.join(units)}," if units else ""
+        return Result(
+            {"out": str(args.out), "samples": recording.samples, "rate_hz": recording.rate_hz},
+            f"Wrote {recording.samples} samples of {count} channel{'s' * (count > 1)}{in_units} to {args.out}.",
+            [*recording.notes, *notes],
+        )

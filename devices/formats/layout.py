@@ -1,0 +1,151 @@
+"""Finds a table's header and its numbers, whichever program wrote it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from myofit.devices.formats.contents import Decimal
+from myofit.devices.formats.dialects import Dialect, find_dialect, sample_of
+from myofit.devices.formats.headers import Header, Heading, read_header, stated_rate
+from myofit.devices.formats.limits import MAX_HEADER_LINES, check_columns
+from myofit.devices.formats.names import meaning_of
+from myofit.devices.formats.rows import RowParser, usual_shape
+from myofit.devices.formats.serial_log import LogParser
+from myofit.devices.formats.text import TextFile
+from myofit.dsp.errors import MyofitError
+
+_HEAD_CHARACTERS = 1 << 20
+_ROWS_AFTER_HEADER = 500
+_SECTION = re.compile(r'"?(Devices|Trajectories|Joints|Model Outputs|Segments|Events)"?[,;\s]*')
+_SECTION_RATE = re.compile(r'"?(\d+(?:\.\d+)?)"?[,;\s]*')
+_GOOD_FIT = 0.98
+
+
+@dataclass
+class Layout:
+    header: Header
+    parser: RowParser | LogParser
+    shape: str
+    preamble: list[str]
+    body: Iterator[list[str]]
+
+
+def find_layout(text: TextFile, decimal: Decimal | None) -> Layout:
+    blocks = text.blocks()
+    head = _head(blocks)
+    section_rate = None
+    if any(_SECTION.fullmatch(a) and _SECTION_RATE.fullmatch(b) for a, b in _pairs(head[:20])):
+        blocks = _devices_section(chain([head], blocks), text)
+        head = _head(blocks)
+        if rate := next(filter(None, map(_SECTION_RATE.fullmatch, head[:3])), None):
+            section_rate, head = float(rate[1]), head[head.index(rate[0]) + 1 :]
+    known = head if len(head) > 2 else [*head, text.unfinished]
+    known = known[: MAX_HEADER_LINES + _ROWS_AFTER_HEADER]
+    dialect, notes = find_dialect(known, decimal)
+    sample = sample_of(known)
+    shape = usual_shape([dialect.shape(line) for line in sample])
+    check_columns(text.path.name, len(shape.rstrip()))
+    if _is_log(dialect, shape, sample) and (log := LogParser(known[-_ROWS_AFTER_HEADER:])).fit > 0.4:
+        start = next(index for index, line in enumerate(known) if log.holds_samples(line))
+        header = Header([Heading(name) for name in log.names], "serial-log", stated_rate(head[:start]))
+        return Layout(header, log, "n" * len(log.names), head[:start], chain([head[start:]], blocks))
+    if not shape:
+        raise no_samples(text.path.name)
+    start = _first_row(known, dialect, shape)
+    shape = _widened(shape, [dialect.shape(line) for line in known[start : start + 3]])
+    header = read_header(head[:start], dialect, shape)
+    header.notes += notes
+    if section_rate is not None:
+        header.format, header.rate_hz = "vicon", section_rate
+    check_columns(text.path.name, len(header.headings))
+    shape = "".join(map(_reading, shape.ljust(len(header.headings)), header.headings))
+    if "n" not in shape:
+        raise no_samples(text.path.name)
+    return Layout(header, RowParser(dialect, shape), shape, head[:start], chain([head[start:]], blocks))
+
+
+def no_samples(name: str) -> MyofitError:
+    return MyofitError(
+        f"{name} holds no samples: no rows of numbers were found. "
+        "Choose a recording, or export it from its program as CSV, EDF or WAV."
+    )
+
+
+def _head(blocks: Iterator[list[str]]) -> list[str]:
+    head: list[str] = []
+    for block in blocks:
+        head += block
+        if len(head) >= MAX_HEADER_LINES + _ROWS_AFTER_HEADER or sum(map(len, head)) >= _HEAD_CHARACTERS:
+            break
+    return head
+
+
+def _pairs(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
+    filled = [line for line in lines if line.strip(",; \t")]
+    return zip(filled, filled[1:], strict=False)
+
+
+def _devices_section(blocks: Iterator[list[str]], text: TextFile) -> Iterator[list[str]]:
+    """Vicon Nexus writes several tables into one file. Analogue signals are in the one called Devices."""
+    inside = False
+    for block in blocks:
+        start = 0
+        for index, line in enumerate(block):
+            if title := _SECTION.fullmatch(line):
+                if inside:
+                    yield block[start:index]
+                    text.unfinished = ""
+                    return
+                inside, start = title[1] == "Devices", index + 1
+        if inside:
+            yield block[start:]
+    if not inside:
+        raise MyofitError(f"{text.path.name} has no Devices section. Export it from Nexus with its devices.")
+
+
+def _is_log(dialect: Dialect, shape: str, sample: Sequence[str]) -> bool:
+    """Whether numbers are caught up in text, or names stand between them."""
+    if "n" not in shape:
+        return True
+    rows = [dialect.split(line) for line in sample if dialect.shape(line) == shape]
+    texts = [cell for cell, letter in zip(rows[0], shape, strict=True) if letter == "t"]
+    signs = any(re.search(r"->|[:=]\s*[-+.\d]*$|^[\[(<]|[\])>]$", cell) for cell in texts)
+    return signs or (len(rows) < len(sample) / 2 and dialect.fit(sample) < 1 - _GOOD_FIT)
+
+
+def _first_row(lines: Sequence[str], dialect: Dialect, shape: str) -> int:
+    """The first line with numbers where the usual row has them, or before it one with some left empty."""
+    used = [place for place, letter in enumerate(shape) if letter in "nc"]
+    shapes = []
+    for line in lines:
+        shapes.append("t" if line.lstrip('" ').startswith(("#", "%")) else dialect.shape(line))
+        if all(shapes[-1][place : place + 1] == shape[place] for place in used):
+            break
+    start = len(shapes) - 1
+    for index in reversed(range(start)):
+        if any(shapes[index][place : place + 1] == "t" for place in used):
+            break
+        if shapes[index].strip() and len(shapes[index]) >= len(shape.rstrip()):
+            start = index
+    cells = [cell for cell in dialect.split(lines[start]) if cell]
+    numbered = len(cells) > 2 and cells == [str(place) for place in range(len(cells))]  # as pandas names them
+    return start + (numbered and len(lines) > _ROWS_AFTER_HEADER // 10 and not any(lines[:start]))
+
+
+def _widened(shape: str, first_shapes: Sequence[str]) -> str:
+    """Slower channels end early, so they may be missing from the usual row but never from the first."""
+    width = max([len(shape), *map(len, first_shapes)])
+    firsts = [each.ljust(width) for each in first_shapes]
+    return "".join(
+        "n" if letter == " " and firsts and all(each[place] == "n" for each in firsts) else letter
+        for place, letter in enumerate(shape.ljust(width))
+    )
+
+
+def _reading(letter: str, heading: Heading) -> str:
+    """How a column is to be read, which its name may tell better than its first rows."""
+    meaning = meaning_of(heading.name)
+    if meaning in ("label", "repetition") or (meaning == "marker" and letter != "n"):
+        return "l"
+    return "n" if letter == " " and heading.name else letter
