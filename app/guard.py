@@ -92,7 +92,7 @@ class Guard:
         if calibration is not None and calibration.origin == "measured":
             fault = self._check.process(counts, settings, calibration, self._sent.drive)
             grip_n = self._check.grip_n(settings, calibration)
-        if not all(np.isfinite(frames[name]).all() for name in ("u", *Command._fields)):
+        if not all(np.isfinite(frames[name]).all() for name in ("u", "drive", "wrist_drive", "grasp")):
             fault = fault or _NOT_FINITE
         with self._lock:
             self._watch()  # before the time is renewed, in case both threads were held up
@@ -190,7 +190,7 @@ class Guard:
         """What the hand gets after the limits; None holds it still."""
         if not self.armed:
             return Command(drive=-1.0) if now < self._release_until else None
-        settings, (drive, wrist_drive, grasp) = self._settings, self._wanted
+        settings, (drive, wrist_drive, grasp, _) = self._settings, self._wanted
         cap = 1.0 if sensor_kind(self._stream, settings) else settings.sensorless_drive
         drive = self._hand_timer.limit(min(max(drive, -cap), cap), now, settings.stall_timeout_s)
         wrist_drive = self._wrist_timer.limit(min(max(wrist_drive, -1.0), 1.0), now, settings.stall_timeout_s)
@@ -198,4 +198,4 @@ class Guard:
         headroom = max(0.0, 1 - max(self._grip_n, self._hand.grip_n) / settings.max_force)
         if self._hand.takes_positions or not headroom:
             drive = min(drive, headroom)
-        return Command(drive, wrist_drive, grasp)
+        return Command(drive, wrist_drive, grasp, too_tight=not headroom)

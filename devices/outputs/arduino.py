@@ -1,5 +1,6 @@
 """A hand's motor and a wrist's on an Arduino that runs Myofit's sketch."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from myofit.devices.device_source import DeviceSource
@@ -70,6 +71,8 @@ class SeparateArduino(RealHand):
         self.move(Command(), 0.0)
 
     def close(self) -> None:
+        with suppress(MyofitError):  # a board that has stopped answering may still be listening
+            self._link.send(_STILL)
         self._link.close()
 
     def _has_samples(self, data: bytes) -> bool:

@@ -16,6 +16,7 @@ LEAD = 0.15
 
 _SHAPING_S = 0.4
 _NEARLY_OPEN = 0.05
+_EASING_PER_S = 0.1
 _POSTURES = np.array(  # open and shut, for each of `dsp.frames.GRASPS`
     [
         [[0.0, 0.0, 0.0, 0.0, 0.0, 0.8], [1.0, 1.0, 1.0, 1.0, 0.6, 0.8]],
@@ -59,4 +60,6 @@ class Fingers:
         moved = np.clip(goal, self.targets - step, self.targets + step)
         if measured is not None:
             moved = np.minimum(moved, np.maximum(self.targets, measured + lead))
+            if command.too_tight:  # ease the push, but never draw a finger back
+                moved = np.clip(measured, moved - _EASING_PER_S * seconds, moved)
         self.targets = moved

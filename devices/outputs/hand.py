@@ -52,6 +52,8 @@ class Command(NamedTuple):
     drive: float = 0.0
     wrist_drive: float = 0.0
     grasp: int = 0
+    too_tight: bool = False
+    """Whether the grip is above its limit."""
 
 
 class RealHand(ABC):
