@@ -28,7 +28,8 @@ def build(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sketch")
     command = [
         "arduino-builder", "-compile", "-warnings", "all", "-fqbn", "arduino:avr:uno", "-build-path", folder,
-        "-hardware", "/usr/share/arduino/hardware", "-hardware", "/usr/share/arduino-builder", "-tools", "/usr/bin",
+        "-hardware", "/usr/share/arduino/hardware", "-hardware", "/usr/share/arduino-builder",
+        "-tools", "/usr/bin",
         "-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__",  # Debian 12's core needs it
         SKETCH,
     ]  # fmt: skip

@@ -3,10 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from myofit.devices.formats.opening import open_recording
 from myofit.dsp.calibration import Calibration, Levels
 from myofit.dsp.faults import SignalCheck
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
+from myofit.dsp.survey import survey
 
 LIMITS = (0, 1023)
 RAW = Channel("Flexor", "close", "raw", "mV", 0.01, limits=LIMITS)
@@ -113,3 +115,15 @@ def test_the_grip_is_read_from_a_force_sensor_only_and_ignores_a_lone_wild_value
         bench.play(0.1, 250)
         bench.play(0.001, 1023)
         assert bench.check.grip_n(bench.settings, bench.calibration) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "folder", ["biosppy-txt", "edf", "openbci", "opensignals-h5", "opensignals-txt", "wav"]
+)
+def test_real_muscles_raise_no_false_alarm(shared_data, folder):
+    for path in sorted((shared_data / "recordings" / folder).iterdir()):
+        recording, settings = open_recording(path), Settings()
+        stream, counts = recording.stream, np.vstack(list(recording.blocks()))
+        calibration, check = survey(stream, recording.blocks, settings), SignalCheck(stream)
+        for block in np.array_split(counts, round(10 * len(counts) / stream.rate_hz)):
+            assert check.process(block, settings, calibration, 0) == "", path.name

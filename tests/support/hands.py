@@ -7,7 +7,6 @@ import struct
 import time
 
 import numpy as np
-
 from support.terminal import wait_until
 
 
