@@ -42,7 +42,7 @@ class SignalCheck:
         `drive` is what the real hand got meanwhile.
         """
         stream = self._stream
-        lost = np.isnan(counts).all(axis=1)
+        lost = np.asarray(np.isnan(counts).all(axis=1))
         longest_gap = self._longest_gap(lost)
         arrived = counts[~lost]
         self._recent = np.concatenate([self._recent, arrived])[-self._window :]
@@ -51,12 +51,12 @@ class SignalCheck:
         watched = stream.emg
         if stream.feedback is not None and sensor_kind(stream, settings):
             watched.append(stream.feedback)
-        finite = np.isfinite(arrived).all(axis=0) & np.isfinite(self._recent).all(axis=0)
+        spoiled = np.nonzero(~np.isfinite(np.concatenate([arrived, self._recent])))[1]
         seconds = len(arrived) / stream.rate_hz
         faults = []
         for index in watched:
             channel, levels = stream.channels[index], calibration.channels[index]
-            if not finite[index]:
+            if index in spoiled:
                 fault = "gives values that are not numbers. Check the sensor and its link."
             elif len(self._recent) < self._window:
                 continue
