@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from myofit.dsp.arrays import Array, Flags, Floats, Ints
+from myofit.dsp.arrays import Flags, Floats, Ints
 from myofit.dsp.calibration import Calibration, Levels
 from myofit.dsp.frames import Edge, Frames
 from myofit.dsp.settings import Settings
@@ -13,6 +13,8 @@ from myofit.dsp.stream import Stream
 from myofit.dsp.windows import whole_samples
 
 LOWEST_AUTO_THRESHOLD = 3.5
+CLEAR, FAINT_SLOWER = 1.5, 3
+"""A burst below CLEAR × threshold must last FAINT_SLOWER times the shortest duration to count."""
 
 # The statistic is summed in whole ticks, so that its value cannot depend on where a block was cut.
 _TICKS_AT_REST = 1024
@@ -35,7 +37,10 @@ def onset_terms(signal: Floats, raw: Flags) -> Floats:
 
 
 class Onsets(Stateful):
-    """Times are working samples since the engine started."""
+    """A burst begins at the threshold, and once it has counted lives on down to the release level.
+
+    Times are working samples since the engine started.
+    """
 
     STATE = ("_now", "_blind_until", "_bursts")
 
@@ -45,10 +50,9 @@ class Onsets(Stateful):
         self._rate_hz = rate_hz
         self._now = 0
         self._blind_until = -1
-        # For each channel: when its burst began (or −1), when it last rose (or −1 while it is below),
-        # when it last fell, how long it has been above, and whether it has been announced.
-        self._bursts = np.tile([-1, -1, 0, 0, 0], (len(self._channels), 1))
-        self._thresholds = np.zeros((0, 1))
+        # For each channel: when its burst began (or −1), the last sample that kept it alive,
+        # the evidence that it has gathered, and whether its onset has been announced.
+        self._bursts = np.tile([-1, 0, 0, 0], (len(self._channels), 1))
 
     @property
     def now(self) -> int:
@@ -57,12 +61,12 @@ class Onsets(Stateful):
     def configure(self, settings: Settings, calibration: Calibration | None) -> None:
         self.window = whole_samples(settings.onset_window_ms, self._rate_hz)
         self._hold = whole_samples(settings.onset_hold_ms, self._rate_hz)
-        self._shortest = whole_samples(settings.onset_shortest_ms, self._rate_hz)
+        self._needed = FAINT_SLOWER * whole_samples(settings.onset_shortest_ms, self._rate_hz)
+        self._release = settings.onset_release
         levels = [calibration.channels[index] for index in self._channels] if calibration else []
         self._ticks = np.array([[_TICKS_AT_REST / each.onset_rest] for each in levels])
         unit = _TICKS_AT_REST * self.window
-        self._thresholds = np.array([[math.ceil(onset_threshold(settings, each) * unit)] for each in levels])
-        self._releases = (self._thresholds * settings.onset_release).astype(np.int64)
+        self._thresholds = np.array([onset_threshold(settings, each) * unit for each in levels])
 
     def process(self, signal: Floats, blind: Flags, ends: Ints, frames: Frames) -> list[Edge]:
         """Look at the last `len(blind)` samples of `signal`, and fill in the frames that end at `ends`."""
@@ -77,47 +81,56 @@ class Onsets(Stateful):
         sums = totals[:, self.window :] - totals[:, : -self.window]
         frames["onset_level"][:, self._channels] = sums[:, ends - 1].T / (_TICKS_AT_REST * self.window)
         sums[:, blind] = 0
-        over, under = sums > self._thresholds, sums <= self._releases
         edges: list[Edge] = []
-        for row in np.flatnonzero(over.any(axis=1) | (self._bursts[:, 0] >= 0)):
-            channel, was_active = self._channels[row], bool(self._bursts[row, 4])
-            found = self._follow(self._bursts[row], over[row], under[row], start)
+        busy = (sums.max(axis=1) > self._thresholds) | (self._bursts[:, 0] >= 0)
+        for row in np.flatnonzero(busy).tolist():
+            channel, was_active = self._channels[row], bool(self._bursts[row, 3])
+            found = self._follow(row, sums[row], start)
             edges += [Edge(channel, sample, onset) for _, sample, onset in found]
             flips = np.searchsorted([known for known, _, _ in found], start + ends, "right") if found else 0
             frames["active"][:, channel] = flips % 2 != was_active
         return edges
 
-    def _follow(self, burst: Array, over: Flags, under: Flags, start: int) -> list[tuple[int, int, bool]]:
+    def _follow(self, row: int, sums: Ints, start: int) -> list[tuple[int, int, bool]]:
         """Carry one channel's burst on. Gives (when it became known, when it was, is it an onset)."""
-        began, rose, fell, above, announced = burst.tolist()
-        found, at, stop = [], start, start + len(over)
+        began, last, evidence, announced = self._bursts[row].tolist()
+        threshold, found, at = self._thresholds[row], [], start
+        over = (sums > threshold).nonzero()[0]
+        gathered = np.concatenate([[0], np.where(sums[over] > CLEAR * threshold, FAINT_SLOWER, 1).cumsum()])
+        chains = (
+            self._chains(over + start),
+            self._chains((sums > self._release * threshold).nonzero()[0] + start),
+        )
         while True:
-            ahead = (under if rose >= 0 else over)[at - start :]
-            step = int(ahead.argmax())
-            at = at + step if ahead[step] else stop
-            if rose >= 0 and not announced and above + at - rose >= self._shortest:
-                found.append((rose + self._shortest - above, began, True))
-                announced = 1
-            elif rose < 0 <= began and at - fell >= self._hold:
-                if announced:
-                    found.append((fell + self._hold, fell, False))
-                began, above, announced = -1, 0, 0
-            if at == stop:
-                burst[:] = began, rose, fell, above, announced
+            marks, breaks = chains[announced]
+            first = marks.searchsorted(at)
+            if first < len(marks) and (began < 0 or marks[first] - last <= self._hold):
+                if began < 0:  # one that is under way when the filters have settled began with the signal
+                    began = 0 if marks[first] == self._blind_until else int(marks[first])
+                later = breaks[breaks > first]
+                stop = later[0] if len(later) else len(marks)
+                if not announced:
+                    enough = max(first + 1, gathered.searchsorted(gathered[first] + self._needed - evidence))
+                    if enough <= stop:
+                        announced, last = 1, int(marks[enough - 1])
+                        at = last + 1
+                        found.append((at, began, True))
+                        continue
+                    evidence += gathered[stop] - gathered[first]
+                last = int(marks[stop - 1])
+                at = last + 1
+            if began < 0 or last + self._hold >= self._now:
+                self._bursts[row] = began, last, evidence, announced
                 return found
-            if rose >= 0:
-                above, rose, fell = above + at - rose, -1, at
-            else:
-                rose = at
-                if began < 0:
-                    began = 0 if at == self._blind_until else at  # under way before the filters settled
+            if announced:
+                found.append((last + self._hold + 1, last + 1, False))
+            began, evidence, announced = -1, 0, 0
+
+    def _chains(self, marks: Ints) -> tuple[Ints, Ints]:
+        """The samples above some level, and which of them come more than the hold after the one before."""
+        return marks, (marks[1:] - marks[:-1] > self._hold).nonzero()[0] + 1
 
     def finish(self) -> list[Edge]:
         """The offsets of the contractions that the end of the signal cuts short."""
-        return [
-            Edge(channel, self._now if rose >= 0 else fell, False)
-            for channel, (_, rose, fell, _, announced) in zip(
-                self._channels, self._bursts.tolist(), strict=True
-            )
-            if announced
-        ]
+        bursts = zip(self._channels, self._bursts.tolist(), strict=True)
+        return [Edge(channel, last + 1, False) for channel, (_, last, _, announced) in bursts if announced]

@@ -115,7 +115,7 @@ def grip(force_n: Floats) -> Grip:
 
 
 def kept_overshoot_pct(settings: Settings, rate_hz: float = NOMINAL_RATE_HZ) -> float:
-    """How far the first peak of the grip, which a locking hand keeps, passes the force asked for at half effort."""
+    """How far the grip's peak, which a locking hand keeps, passes the force asked for at half effort."""
     stall_n = Motor.of(settings).stall_force_n
     asked_n = stall_n * settings.alpha * _TRIAL_EFFORT / (1 + settings.beta * stall_n / FULL_FEEDBACK_N)
     peak_n = float(step_response(settings, _TRIAL_EFFORT, _TRIAL_S, rate_hz)["force_n"].max())

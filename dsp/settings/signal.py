@@ -54,7 +54,7 @@ class OnsetSettings:
         choices={"auto": "Automatic"},
     )
     onset_release: float = setting(
-        0.7,
+        0.8,
         "Release threshold",
         "A contraction ends below this share of the onset threshold.",
         unit="× onset",
@@ -80,12 +80,12 @@ class OnsetSettings:
         step=5,
     )
     onset_shortest_ms: float = setting(
-        80.0,
+        60.0,
         "Shortest contraction",
-        "A burst that spends less time than this above the threshold is not counted.",
+        "A briefer burst is not counted. One that barely passes the threshold needs three times as long.",
         unit="ms",
         limits=(0, 1000),
-        advised=(50, 120),
+        advised=(40, 100),
         step=5,
     )
     onset_gate: bool = setting(
