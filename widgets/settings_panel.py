@@ -1,0 +1,45 @@
+"""A column of setting editors."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from myofit.dsp.settings import GROUPS, SPECS, Settings
+from myofit.widgets.parts import Fold, column
+from myofit.widgets.setting_editors import Editor, editor_for
+
+MAIN_SETTINGS = ("window_ms", "overlap", "delay_ms", "alpha", "beta", "onset_threshold")
+
+
+class SettingsPanel(QWidget):
+    """The settings in `names` are in sight. The rest of each group in `folded` lies under its title."""
+
+    edited = Signal(dict)
+
+    def __init__(self, names: Sequence[str], folded: Sequence[str] = ()) -> None:
+        super().__init__()
+        self.editors: dict[str, Editor] = {}
+        self._settings = Settings()
+        hidden = {title: [name for name in GROUPS[title] if name not in names] for title in folded}
+        self.folds = {
+            title: Fold(title, partial(self._build, some)) for title, some in hidden.items() if some
+        }
+        self.setLayout(column(self._build(names), *self.folds.values(), gap=0))
+
+    def show_settings(self, settings: Settings) -> None:
+        self._settings = settings
+        for name, editor in self.editors.items():
+            editor.show_value(getattr(settings, name))
+
+    def _build(self, names: Sequence[str]) -> QWidget:
+        block = QWidget()
+        for name in names:
+            editor = self.editors[name] = editor_for(SPECS[name])
+            editor.show_value(getattr(self._settings, name))
+            editor.edited.connect(lambda value, name=name: self.edited.emit({name: value}))
+        layout = column(*(self.editors[name] for name in names), gap=5)
+        layout.setContentsMargins(0, 0, 0, 6 if names else 0)
+        block.setLayout(layout)
+        return block
