@@ -81,6 +81,7 @@ class Cleanliness:
     effort: float
     hum: float
     """The RMS of the hum at rest."""
+    hum_hz: tuple[float, ...]
 
     @property
     def snr_db(self) -> float:
@@ -101,7 +102,8 @@ def cleanliness(samples: Floats, rate_hz: float, hum_hz: Sequence[float]) -> Cle
     band = muscle_bins(whole.frequency_hz, rate_hz)
     rest_power, effort_power = (without_hum(each, clear)[band].sum() for each in (rest, effort))
     powers = np.array([rest_power, effort_power, max(rest[band].sum() - rest_power, 0)])
-    return Cleanliness(whole, rest, effort, *np.sqrt(powers * whole.frequency_hz[1]).tolist())
+    rest_rms, effort_rms, hum_rms = np.sqrt(powers * whole.frequency_hz[1]).tolist()
+    return Cleanliness(whole, rest, effort, rest_rms, effort_rms, hum_rms, tuple(hum_hz))
 
 
 def without_hum(density: Floats, clear: Flags) -> Floats:

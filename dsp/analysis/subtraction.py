@@ -14,6 +14,8 @@ REST_S = 2.0
 SHORTEST_REST_S = 0.5
 
 _FRAME_S = 0.256  # long enough to take out hum and leave the EMG beside it
+_TWITCH_S, _TWITCH = 0.125, 2.0  # this long, and this many times the lower quartile of such stretches
+_NOT_REST = 3.0  # times the quietest level anywhere
 
 
 class Subtraction:
@@ -22,14 +24,16 @@ class Subtraction:
     def __init__(self, rest: Floats, rate_hz: float, chosen: list[int], settings: Settings) -> None:
         rest = rest[:, chosen]
         found = np.isfinite(rest)
-        if found.sum(axis=0).max() < SHORTEST_REST_S * rate_hz:
+        if found.sum(axis=0).max() < _stretch(rate_hz):
             raise MyofitError(
                 f"There is too little rest to learn the noise from. Give at least {SHORTEST_REST_S:g} s."
             )
         first = rest[found.argmax(axis=0), np.arange(len(chosen))]
         above_first = np.where(found, rest - first, 0).sum(axis=0) / np.maximum(found.sum(axis=0), 1)
         self._offset = np.nan_to_num(first + above_first)
-        self._noise = noise_spectrum(_short_gaps_closed(rest - self._offset), rate_hz, _FRAME_S)
+        centred = _short_gaps_closed(rest - self._offset)
+        whole, calm = (noise_spectrum(each, rate_hz, _FRAME_S) for each in (centred, _calm(centred, rate_hz)))
+        self._noise = np.where(calm.any(axis=1, keepdims=True), calm, whole)
         self._rate_hz, self._chosen, self._settings = rate_hz, chosen, settings
         self.silent = [channel for channel, noise in zip(chosen, self._noise, strict=True) if not noise.any()]
         """The channels whose rest was flat or lost. They stay as they are."""
@@ -61,21 +65,48 @@ def _short_gaps_closed(centred: Floats) -> Floats:
     return np.where(~found & (beside[:-2] | beside[2:]), 0, centred)
 
 
-def stretch_levels(samples: Floats, rate_hz: float) -> Floats:
-    """The standard deviation in each stretch of SHORTEST_REST_S; NaN where it is flat or has a gap."""
-    size = max(2, round(SHORTEST_REST_S * rate_hz))
-    stretches = samples[: len(samples) // size * size].reshape(-1, size, *samples.shape[1:])
+def _calm(rest: Floats, rate_hz: float) -> Floats:
+    """With NaN for a twitch, or the start of a contraction, which must not be learnt as noise."""
+    size = max(2, round(_TWITCH_S * rate_hz))
+    levels = _levels(rest, size)
+    loud = levels > _TWITCH * np.sort(levels, axis=0)[len(levels) // 4]
+    return np.where(np.repeat(loud, size, axis=0), np.nan, rest[: len(loud) * size])
+
+
+def _stretch(rate_hz: float) -> int:
+    return max(2, int(np.ceil(SHORTEST_REST_S * rate_hz)))
+
+
+def _levels(samples: Floats, size: int) -> Floats:
+    """The standard deviation of each `size` samples; NaN where they are flat or have a gap."""
+    count = len(samples) // size
+    stretches = samples[: count * size].reshape(count, size, *samples.shape[1:])
     levels = (stretches - stretches[:, :1]).std(axis=1)
     return np.where(levels > 0, levels, np.nan)
 
 
 def quietest(samples: Floats, rate_hz: float) -> slice:
     """The calmest part of one channel: REST_S of it, or a quarter where it is short."""
-    levels = np.nan_to_num(stretch_levels(samples, rate_hz), nan=np.inf)
+    size = _stretch(rate_hz)
+    levels = np.nan_to_num(_levels(samples, size), nan=np.inf)
     if not len(levels):
         return slice(0, len(samples))
     count = int(np.clip(len(levels) // 4, 1, REST_S / SHORTEST_REST_S))
     loudest = np.lib.stride_tricks.sliding_window_view(levels, count).max(axis=1)
-    size = int(np.ceil(SHORTEST_REST_S * rate_hz))
-    start = int(loudest.argmin()) * round(SHORTEST_REST_S * rate_hz)
+    start = int(loudest.argmin()) * size
     return slice(start, start + count * size)
+
+
+class RestCheck:
+    """Notices that what was given as rest is far louder than some other part of the signal."""
+
+    def __init__(self, rest: Floats, rate_hz: float) -> None:
+        self._size = _stretch(rate_hz)
+        self._rest = np.fmin.reduce(_levels(rest, self._size), axis=0, initial=np.nan)
+        self._quietest = np.full(rest.shape[1], np.inf)
+
+    def add(self, block: Floats) -> None:
+        self._quietest = np.fmin.reduce([self._quietest, *_levels(block, self._size)])
+
+    def too_loud(self, channels: list[int]) -> list[int]:
+        return [index for index in channels if self._rest[index] > _NOT_REST * self._quietest[index]]

@@ -1,5 +1,6 @@
 """Following the tones in one channel as its samples arrive."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ MOST_TONES = 4
 
 _MEMORY, _LATEST = 1.5, 0.5  # in units of `Band.response_s`
 _FADED = 0.02  # the latest power, as a share of the remembered power, once a tone has stopped
+_STEADY = 1 / 32  # of the band's width: 0.25 Hz in the paper's band
 _ONE_TONE_SPREAD = 0.1  # of half the band's width; one tone in noise is narrower than this
 _SECOND_TONE_RESIDUAL = 0.25  # a true second tone leaves less than this share of the first fit's residual
 
@@ -21,6 +23,18 @@ class Track(NamedTuple):
     time_s: Floats
     tones_hz: Floats
     """(rows, tones), ascending. NaN where there is no answer."""
+
+    @classmethod
+    def joined(cls, parts: Iterable["Track"]) -> "Track":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def is_steady(self, band: Band) -> bool:
+        """Whether the estimates mostly hold still, as those of true tones do and those of noise do not."""
+        later = np.searchsorted(self.time_s, self.time_s + band.shortest_s)
+        known = later < len(later)
+        moved = np.fmax.reduce(np.abs(self.tones_hz[later[known]] - self.tones_hz[known]), axis=1)
+        moved = moved[np.isfinite(moved)]
+        return bool(len(moved) and np.median(moved) < _STEADY * (band.high_hz - band.low_hz))
 
 
 def has_two_tones(products: Floats) -> Flags:

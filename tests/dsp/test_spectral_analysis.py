@@ -189,3 +189,11 @@ def test_a_fresh_muscle_has_no_trend_and_silence_has_no_answer():
 
 def test_a_long_hold_is_measured_in_pieces():
     assert pieces([(0, 900), (1000, 13_000)], RATE) == [(0, 900), (1000, 5000), (5000, 9000), (9000, 13_000)]
+
+
+def test_a_contraction_that_starts_in_the_resting_range_is_not_learnt_as_noise():
+    signal = noise(6, channels=1)
+    signal[1400:3000] *= 30
+    cleaned = np.vstack(list(Subtraction(signal[:2000], RATE, [0], Settings()).apply([signal])))
+    assert cleaned[1400:3000].std() == pytest.approx(signal[1400:3000].std(), rel=0.01)
+    assert cleaned[4000:].std() < 0.3 * signal[4000:].std()

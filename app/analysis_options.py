@@ -1,0 +1,58 @@
+"""The flags that the analysing commands share."""
+
+import argparse
+import math
+import re
+from pathlib import Path
+
+from myofit.app.analysis import Selection, muscle_channels
+from myofit.app.file_options import add_file_options
+from myofit.devices.formats.exporting import check_target
+from myofit.devices.recording import Recording
+from myofit.dsp.errors import MyofitError
+
+
+def add_analysis_options(parser: argparse.ArgumentParser, one_channel: bool) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a session")
+    if one_channel:
+        parser.add_argument(
+            "--channel",
+            metavar="NAME",
+            help="the channel, by its name or its number from 1 (default: the first muscle channel)",
+        )
+    add_file_options(parser)
+
+
+def check_out(args: argparse.Namespace) -> None:
+    """Before any long work. Not even --force replaces the recording itself."""
+    if args.out.suffix.lower() != ".csv":
+        raise MyofitError(f"The result is written as CSV. Give a name such as {args.out.stem}.csv.")
+    check_target(args.file, args.out, args.force)
+
+
+def two_numbers(text: str) -> tuple[float, float]:
+    """A range such as 12,20 or 12-20."""
+    try:
+        low, high = map(float, re.split(r"[,:–-]", text))
+    except ValueError:
+        low = high = math.nan
+    if not low < high < math.inf:
+        raise argparse.ArgumentTypeError(
+            f"“{text}” is not a range; give two numbers, the lower first, as in 2,5"
+        )
+    return low, high
+
+
+def chosen_channel(recording: Recording, wanted: str | None) -> Selection:
+    if wanted is None:
+        muscles = muscle_channels(recording.stream)
+        closing = recording.stream.close
+        return Selection.whole(recording, [closing if closing in muscles else muscles[0]])
+    names = [channel.name for channel in recording.channels]
+    known = {str(index + 1): index for index in range(len(names))}
+    known |= {name.casefold(): index for index, name in enumerate(names)}
+    if wanted.casefold() not in known:
+        raise MyofitError(
+            f"{recording.path.name} has no channel “{wanted}”. Choose one of {', '.join(names)}."
+        )
+    return Selection.whole(recording, [known[wanted.casefold()]])
