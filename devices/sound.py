@@ -193,5 +193,5 @@ class SoundConnection(Connection):
 def _channel(position: int, number: int) -> Channel:
     name = {1: "Left", 2: "Right"}.get(number, f"CH{number}")
     if position == 1:
-        return Channel(name, "feedback", "piezo", limits=_LIMITS)
-    return Channel(name, site_role(max(0, position - 1)), limits=_LIMITS)
+        return Channel(name, "feedback", "piezo", unit="counts", limits=_LIMITS)
+    return Channel(name, site_role(max(0, position - 1)), unit="counts", limits=_LIMITS)

@@ -62,7 +62,7 @@ class ChordsDecoder(FramedDecoder):
     def _spacing(self, data: bytes) -> int:
         """The size of two frames in a row that have the same, or 0."""
         joint = bytes([_FOOTER]) + self.sync
-        for header in re.finditer(self.sync, data):
+        for header in re.finditer(re.escape(self.sync), data):
             for size in _SIZES:
                 if all(data.startswith(joint, header.start() + frames * size - 1) for frames in (1, 2)):
                     return size
@@ -76,6 +76,6 @@ class ChordsDecoder(FramedDecoder):
 
     def recognise(self, frame: bytes) -> None:
         self.channels = tuple(
-            Channel(f"CH{index + 1}", limits=(0, 2**self._bits - 1))
+            Channel(f"CH{index + 1}", unit="counts", limits=(0, 2**self._bits - 1))
             for index in range(len(self.values(frame)))
         )

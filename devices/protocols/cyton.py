@@ -64,6 +64,6 @@ class CytonDecoder(FramedDecoder):
         self._to_skip = 1 - frame[1] % 2
         self.rates_hz = (_RATE_HZ / self.frames_per_sample,)
         self.channels = tuple(
-            Channel(f"CH{index + 1}", unit="µV", scale=_MICROVOLTS_PER_COUNT, limits=(-_TOP - 1, _TOP))
+            Channel(f"CH{index + 1}", unit="uV", scale=_MICROVOLTS_PER_COUNT, limits=(-_TOP - 1, _TOP))
             for index in range(_CHANNELS * self.frames_per_sample)
         )

@@ -11,6 +11,7 @@ from myofit.devices.source import SourceSpec
 from myofit.dsp.arrays import Floats
 
 _PROOF_BITS = 20  # chance imitates this much about once in a million places
+_PROOF_BITS_OUT_OF_STEP = 28  # a steady signal, read from the wrong byte, is far from chance
 _WEAK_CHECK_BITS = 8
 
 
@@ -30,6 +31,7 @@ class FramedDecoder(Decoder):
         super().__init__(spec)
         self._buffer = b""
         self._last: int | None = None
+        self._last_frame = b""
         self._in_step = False
 
     @abstractmethod
@@ -64,7 +66,7 @@ class FramedDecoder(Decoder):
             if self._last is not None:
                 rows += [[math.nan] * len(values)] * self._step(self._last + 1, count)
             rows.append(values)
-            self._last = count
+            self._last, self._last_frame = count, frame
             at += self.size
         self._buffer = self._buffer[at:]
         return np.array(rows, dtype=float) if rows else np.empty((0, len(self.channels)))
@@ -81,11 +83,13 @@ class FramedDecoder(Decoder):
         expected = self._last is not None and self._step(self._last, count) == 1
         if expected and (self._in_step or self.check_bits + step_bits >= _PROOF_BITS):
             return True
-        if count == self._last and not self._in_step:
+        if count == self._last and (not self._in_step or self._buffer.startswith(self._last_frame, at)):
             return False
         proof = self.check_bits + expected * step_bits
+        missed = 0 if self._last is None else self._step(self._last + 1, count)
         steps: list[int] = []
-        while proof < _PROOF_BITS or not steps:
+        in_place = self._in_step or self.check_bits >= _WEAK_CHECK_BITS
+        while proof < (_PROOF_BITS if in_place else _PROOF_BITS_OUT_OF_STEP) or not steps:
             at += self.size
             if at + self.size > len(self._buffer):
                 return None
@@ -94,13 +98,12 @@ class FramedDecoder(Decoder):
                 return False
             steps.append(self._step(count, following))
             proof += self.check_bits + (steps[-1] == 1) * step_bits
-            if len(steps) == 1 and self._last is not None and not expected:
-                detour = self._step(self._last, count) + steps[0] > self.counter_period
-                if detour and steps[0] != 1:
-                    return False  # the counter itself is damaged
             count = following
-        # The last bytes of some garbage often pass a weak check, but seldom also count on to the next frame.
-        return self._in_step or self.check_bits >= _WEAK_CHECK_BITS or expected or steps[0] in (1, steps[-1])
+        if expected or steps[0] == 1 or (len(steps) > 1 and len(set(steps)) == 1):
+            return True
+        # Its counter does not lead evenly into the next ones. So it may be damaged, or garbage that passed.
+        adds_a_lap = missed + sum(steps) >= self.counter_period
+        return in_place and not adds_a_lap
 
     def _is_cut_short(self, at: int, count: int) -> bool | None:
         """Whether the next frame starts inside this one. None until more bytes have come."""
@@ -108,8 +111,8 @@ class FramedDecoder(Decoder):
             return False
         following = self.sync + bytes([(count + 1) % self.counter_period])
         inner = self._buffer.find(following, at + 1, at + self.size)
-        if inner < 0:
+        if inner < 0 or self._buffer.startswith(following, at + self.size):
             return False
-        if inner + self.size > len(self._buffer):
+        if max(inner, at + len(following)) + self.size > len(self._buffer):
             return None
         return self.counter(self._buffer[inner : inner + self.size]) is not None

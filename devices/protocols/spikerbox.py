@@ -16,7 +16,7 @@ _LONGEST_MESSAGE = 256
 _TYPE = re.compile(rb"HWT:\s*(\w+);")
 _FULL_RATE_HZ = 10_000.0
 _MOST_CHANNELS = 6
-_FRAMES_TO_RECOGNISE = 16
+_BYTES_TO_RECOGNISE = 128  # more than the other boards need, whose frames can look like these
 _FRAMES_TO_RESUME = 4
 _LOOK_BACK_BYTES = 1024
 _SHIELDS = ("MUSCLESS", "HEARTSS", "PLANTSS", "HBLEOSB", "HHIBOX")
@@ -91,7 +91,8 @@ class SpikerBoxDecoder(Decoder):
 
     def _recognise(self) -> None:
         for count in range(_MOST_CHANNELS, 0, -1):
-            if run := _frames(count, 14, rb"{%d}(?=[\x80-\xff])" % _FRAMES_TO_RECOGNISE).search(self._buffer):
+            enough = rb"{%d}(?=[\x80-\xff])" % (_BYTES_TO_RECOGNISE // (2 * count))
+            if run := _frames(count, 14, enough).search(self._buffer):
                 self._count = count
                 if count >= self.wanted_channels:
                     self._bits = 10 if _frames(count, 10, b"+").fullmatch(run[0], 2 * count) else 14
@@ -109,7 +110,7 @@ class SpikerBoxDecoder(Decoder):
             bits, rates_hz = 14, [shared_hz, pro_hz]
         self.rates_hz = tuple(dict.fromkeys(rates_hz))
         self.channels = tuple(
-            Channel(f"CH{index + 1}", limits=(0, 2**bits - 1)) for index in range(self._count)
+            Channel(f"CH{index + 1}", unit="counts", limits=(0, 2**bits - 1)) for index in range(self._count)
         )
 
     def _decode(self) -> Floats:

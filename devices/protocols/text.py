@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from myofit.devices.formats.names import meaning_of, names_envelope, tidy
 from myofit.devices.protocols.decoder import Decoder
 from myofit.devices.source import SourceSpec
 from myofit.dsp.arrays import Floats
-from myofit.dsp.stream import MAX_CHANNELS, Channel, site_role
+from myofit.dsp.stream import MAX_CHANNELS, Channel, Role
 
 _LINES_TO_RECOGNISE = 5
 _LONGEST_LINE = 4096
 _SEPARATORS = bytes.maketrans(b",;\t", b"   ")
 _LABEL = re.compile(rb"\s*([^:=]*?)\s*[:=]\s*(\S+)")
+_NAME = re.compile(r"[^\W\d][\w ()\[\]/%.-]*")
 _NUMERIC = b"0123456789+-. "
 _PRINTABLE = bytes(range(32, 127))
 
@@ -122,7 +124,15 @@ def _is_whole(first: _Line, others: list[_Line]) -> bool:
 
 def _channels(line: _Line, header: list[bytes]) -> tuple[Channel, ...]:
     count = len(line.values)
-    names = [word.decode(errors="replace") for word in line.labels or header]
-    if len(set(names)) != count or len(names) != count:
+    names = [tidy(word.decode(errors="replace")) for word in line.labels or header]
+    if not (len(names) == len(set(names)) == count and all(map(_NAME.fullmatch, names))):
         names = [f"CH{number}" for number in range(1, count + 1)]
-    return tuple(Channel(name, site_role(position)) for position, name in enumerate(names))
+    return tuple(map(_named, names))
+
+
+def _named(name: str) -> Channel:
+    meaning = meaning_of(name)
+    if meaning == "piezo" or meaning == "force":
+        return Channel(name, "feedback", meaning)
+    role: Role = "emg" if meaning in ("emg", None) else "other"
+    return Channel(name, role, "envelope" if names_envelope(name) else "raw")

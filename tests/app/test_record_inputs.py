@@ -1,0 +1,125 @@
+"""Each input from end to end: a device sends, `record` stores, and `export --counts` gives it back."""
+
+import json
+import os
+import subprocess
+import sys
+import wave
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from support.boards import BOARDS, Bitalino, muscle_counts
+from support.terminal import Terminal, text_lines, wait_until
+
+from myofit.devices.formats.opening import open_recording
+
+SAMPLES = 5000
+
+
+@pytest.fixture(params=["made up", "real"])
+def emg(request):
+    """Six channels of ten-bit counts."""
+    if request.param == "made up":
+        return muscle_counts(SAMPLES, 6)
+    path = request.getfixturevalue("shared_data") / "recordings" / "opensignals-txt" / "bitalino_2024.txt"
+    with open_recording(path) as recording:
+        counts = recording.read(0, recording.samples)[:, recording.stream.close].astype(int)
+    return np.column_stack(
+        [counts[start : start + SAMPLES] for start in range(0, 24_000, 4000)][:5] + [counts[-SAMPLES:]]
+    )
+
+
+@pytest.fixture
+def exported(myofit, tmp_path):
+    def export():
+        myofit("export", tmp_path / "out.h5", "--out", tmp_path / "out.csv", "--counts")
+        return np.genfromtxt(tmp_path / "out.csv", delimiter=",", skip_header=1)[:, 1:]
+
+    return export
+
+
+@pytest.mark.parametrize("protocol", BOARDS)
+def test_a_serial_board(myofit, tmp_path, exported, emg, protocol):
+    encode, channels, rate_hz = BOARDS[protocol]
+    counts = np.tile(emg, 2)[:, :channels]
+    if protocol == "cyton":
+        counts = (counts - 512) * 2**14
+    with Terminal(tmp_path) as far:
+        far.play(encode(counts))
+        source = ("--source", "serial", "--port", far.port, "--protocol", protocol, "--rate", rate_hz)
+        said = myofit("record", *source, "--seconds", SAMPLES / rate_hz, "--out", tmp_path / "out.h5")
+    assert (said["samples"], said["lost_samples"]) == (SAMPLES, 0)
+    np.testing.assert_array_equal(exported(), counts)
+
+
+@pytest.mark.parametrize("corrupted", [False, True])
+def test_a_bitalino(myofit, tmp_path, exported, emg, corrupted):
+    spoilt = np.arange(50, SAMPLES, 100) if corrupted else []
+    with Terminal(tmp_path) as far:
+        Bitalino(far, emg).spoil = lambda frames: [
+            bytes([frame[0] ^ 0x10]) + frame[1:] if at in spoilt else frame for at, frame in enumerate(frames)
+        ]
+        source = ("--source", "bitalino", "--port", far.port, "--channels", "1,3")
+        said = myofit("record", *source, "--seconds", SAMPLES / 1000, "--out", tmp_path / "out.h5")
+    expected = emg[:, [0, 2]].astype(float)
+    expected[spoilt] = np.nan
+    assert (said["samples"], said["lost_samples"]) == (SAMPLES, len(spoilt))
+    np.testing.assert_array_equal(exported(), expected)
+
+
+def test_the_recording_survives_a_pulled_cable(myofit, tmp_path, exported):
+    counts, out = muscle_counts(60_000, 2), tmp_path / "out.h5"
+
+    def mishap():
+        far.write(b"".join(text_lines(counts[:100])))
+        wait_until(out.exists)
+        far.unplug()
+        far.plug()
+        far.play(text_lines(counts[100:]))
+
+    with Terminal(tmp_path) as far, ThreadPoolExecutor() as background:
+        background.submit(mishap)
+        said = myofit("record", "--port", far.port, "--rate", 1000, "--seconds", 30, "--out", out)
+    rows = exported()
+    arrived = rows[~np.isnan(rows[:, 0])]
+    assert 0 < said["lost_samples"] == len(rows) - len(arrived)
+    np.testing.assert_array_equal(arrived, counts[: len(arrived)])
+
+
+@pytest.mark.skipif(
+    "MYOFIT_TEST_SINK" not in os.environ, reason="needs the server that .ci/sound-server starts"
+)
+def test_a_sound_card_through_pulseaudio(tmp_path, exported, emg):
+    counts = (emg[:, :2].repeat(4, axis=0) - 512) * 60 + 1  # never 0, unlike the silence around it
+    with wave.open(str(tmp_path / "in.wav"), "wb") as sound:
+        sound.setparams((2, 2, 48_000, 0, "NONE", ""))
+        sound.writeframes(counts.astype("<i2").tobytes())
+    source = ("--source", "sound", "--device", "pulse", "--rate", "48000")
+    command = [sys.executable, "-m", "myofit.app", "record", *source, "--seconds", "4", "--json"]
+    with subprocess.Popen([*command, "--out", tmp_path / "out.h5"], stdout=subprocess.PIPE) as recorder:
+        wait_until((tmp_path / "out.h5").exists)
+        subprocess.run(
+            ["paplay", f"--device={os.environ['MYOFIT_TEST_SINK']}", tmp_path / "in.wav"], check=True
+        )
+        said = json.loads(recorder.communicate()[0])
+    assert (said["samples"], said["lost_samples"]) == (4 * 48_000, 0)
+    rows = exported()
+    np.testing.assert_array_equal(rows[rows.any(axis=1).argmax() :][: len(counts)], counts)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--source serial", "--port"),
+        ("--port nowhere", "does not exist"),
+        ("--port x --channels 0,1", "not a list of channels"),
+        ("--port x --channels 1,1", "not a list of channels"),
+        ("--port x --rate nan", "out of range"),
+        ("--port x --baud 0", "not a speed"),
+        ("--source sound --protocol text", "does not apply"),
+    ],
+)
+def test_bad_options_are_refused_and_leave_no_file(refusal, tmp_path, options, message):
+    assert message in refusal("record", *options.split(), "--seconds", 1, "--out", tmp_path / "out.h5")
+    assert not (tmp_path / "out.h5").exists()
