@@ -1,22 +1,142 @@
-"""What is measured in a window. A window is (channels, samples); leading axes are batches."""
+"""What is measured in a window. A window is (channels, samples), and any axes before those are a batch."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from myofit.dsp.arrays import Floats
+from myofit.dsp.analysis.tone_sets import tone_features
+from myofit.dsp.arrays import Floats, Ints
+
+Arrays = Mapping[str, Floats]
+
+BINS = 8
+RIDGE = 0.005
+"""The share of its mean eigenvalue that is added to a covariance before the logarithm."""
+BAND_FLOOR = 1e-4
+"""The same for the powers in the frequency bands."""
+_BANDS = 6
+_BAND_LIMITS_HZ = (10.0, 500.0)
+
+
+def centre(window: Floats, arrays: Arrays) -> Floats:
+    """Raw channels less their mean, and envelopes less their resting value."""
+    mean = window.sum(axis=-1) / window.shape[-1]
+    return window - (mean * arrays["raw"] + arrays["baseline"])[..., None]
 
 
 def amplitudes(window: Floats) -> Floats:
     """Each channel's mean absolute value."""
-    return np.abs(window).mean(axis=-1)
+    return np.abs(window).sum(axis=-1) / window.shape[-1]
 
 
-def default_features(window: Floats, floor: float) -> Floats:
-    channels, samples = window.shape[-2:]
-    steps = np.diff(window)
-    covariance = window @ window.swapaxes(-1, -2) / samples
-    ridge = 1e-3 * np.einsum("...ii", covariance) / channels + floor**2
-    values, vectors = np.linalg.eigh(covariance + ridge[..., None, None] * np.eye(channels))
-    logarithm = (vectors * np.log(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
-    rows, columns = np.triu_indices(channels)
-    parts = [np.log(amplitudes(window) + floor), np.log(amplitudes(steps) + floor)]
-    return np.concatenate([*parts, logarithm[..., rows, columns]], axis=-1)
+def _with_steps(window: Floats) -> Floats:
+    """(2, channels, samples): the window, and its differences from one sample to the next."""
+    pair = np.zeros((*window.shape[:-2], 2, *window.shape[-2:]))
+    pair[..., 0, :, :] = window
+    np.subtract(window[..., 1:], window[..., :-1], out=pair[..., 1, :, 1:])
+    return pair
+
+
+def _of_matrices(function: Callable[[Floats], Floats], matrices: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(matrices)
+    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+
+
+def _logarithms(covariances: Floats, floor: float) -> Floats:
+    share = RIDGE / covariances.shape[-1]
+    return _of_matrices(lambda v: np.log(v + (share * v.sum(axis=-1, keepdims=True) + floor)), covariances)
+
+
+@cache
+def _upper_triangles(channels: int) -> Ints:
+    """Where the upper triangles of two matrices lie, once the pair is flattened."""
+    return np.flatnonzero([np.triu(np.ones((channels, channels)))] * 2)
+
+
+def _default(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
+    *batch, channels, _ = window.shape
+    floor = float(arrays["floor"])
+    pair = _with_steps(window)
+    sizes = amplitudes(pair) + floor
+    lengths = sizes[..., 1, :]
+    white = arrays["whitening"] @ (pair @ pair.swapaxes(-1, -2)) @ arrays["whitening"]
+    logarithms = _logarithms(white, 1e-9).reshape(*batch, -1)
+    spectrum = np.fft.rfft(window)
+    powers = ((spectrum.real**2 + spectrum.imag**2) @ arrays["bands"]).reshape(*batch, -1)
+    quiet = BAND_FLOOR / powers.shape[-1] * powers.sum(axis=-1, keepdims=True) + floor**2
+    parts = [
+        np.log(sizes).reshape(*batch, -1),
+        np.sqrt(sizes[..., 0, :]),
+        lengths / lengths.sum(axis=-1, keepdims=True),
+        np.log(powers + quiet),
+        logarithms.take(_upper_triangles(channels), axis=-1),
+    ]
+    return np.concatenate(parts, axis=-1)
+
+
+def default_constants(windows: Floats, floor: float, rate_hz: float) -> dict[str, Floats]:
+    """`whitening` takes the mean covariances of these windows to the identity; `bands` sums a spectrum."""
+    pair = _with_steps(windows)
+    mean = _logarithms(pair @ pair.swapaxes(-1, -2), floor**2).mean(axis=0)
+    bins = np.arange(windows.shape[-1] // 2 + 1)[:, None]
+    low, high = np.array(_BAND_LIMITS_HZ) * windows.shape[-1] / rate_hz
+    edges = np.geomspace(low, min(high + 1, len(bins)), _BANDS + 1).round()
+    edges = np.unique([1, *edges[1:].clip(1)])
+    return {
+        "whitening": _of_matrices(lambda values: np.exp(-values / 2), mean),
+        "bands": ((bins >= edges[:-1]) & (bins < edges[1:])).astype(float),
+    }
+
+
+def _classic(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
+    samples, steps = window.shape[-1], np.diff(window)
+    place = np.arange(1, samples + 1) / samples
+    length = np.abs(steps).sum(axis=-1)
+    features = {
+        "temporal moment": np.abs((window * window * window).mean(axis=-1)),
+        "slope sign changes": (steps[..., 1:] * steps[..., :-1] < 0).sum(axis=-1),
+        "zero crossings": (window[..., 1:] * window[..., :-1] < 0).sum(axis=-1),
+        "root mean square": np.sqrt((window**2).mean(axis=-1)),
+        "waveform length": length,
+        "maximum fractal length": np.log10(np.sqrt((steps**2).sum(axis=-1)) + arrays["floor"]),
+        "average amplitude change": length / samples,
+        "enhanced mean absolute value": np.mean(
+            np.abs(window) ** np.where((place >= 0.2) & (place <= 0.8), 0.75, 0.5), axis=-1
+        ),
+    }
+    return np.concatenate(list(features.values()), axis=-1)
+
+
+def _amplitude(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
+    sizes = amplitudes(window) + arrays["floor"]
+    return np.concatenate([np.log(sizes), np.sqrt(sizes), sizes / sizes.sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def _bins(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
+    """Log amplitudes, bin after bin. Samples that do not fill a bin are dropped from the window's start."""
+    binned = window[..., window.shape[-1] % BINS :].reshape(*window.shape[:-1], BINS, -1)
+    return np.log(amplitudes(binned) + arrays["floor"]).swapaxes(-1, -2).reshape(*window.shape[:-2], -1)
+
+
+def _frequencies(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
+    return tone_features(window, rate_hz).reshape(*window.shape[:-2], -1)
+
+
+class FeatureSet(NamedTuple):
+    title: str
+    extract: Callable[[Floats, Arrays, float], Floats]
+    """From a centred window, the model's arrays and the working rate."""
+    fewest_samples: int = 8
+    window_ms: float = 200.0
+
+
+FEATURES = {
+    "default": FeatureSet("Default", _default),
+    "classic": FeatureSet("Classic", _classic),
+    "amplitude": FeatureSet("Amplitude", _amplitude, fewest_samples=1),
+    "frequencies": FeatureSet("Frequencies", _frequencies, window_ms=800.0),
+    "bins": FeatureSet("Amplitude in eight bins", _bins, fewest_samples=BINS),
+}
+CHOOSABLE_FEATURES = tuple(name for name in FEATURES if name != "bins")  # that one is the CNN's own

@@ -1,51 +1,103 @@
 """Gesture recognition as a stage of the engine."""
 
 import numpy as np
+import scipy
 
 from myofit.dsp.arrays import Floats, Ints
 from myofit.dsp.frames import Frames
-from myofit.dsp.gestures.features import default_features
+from myofit.dsp.gestures.adaptation import Adaptation
 from myofit.dsp.gestures.model import Model
-from myofit.dsp.gestures.vote import VOTERS, vote
+from myofit.dsp.gestures.vote import Voter
 from myofit.dsp.settings import Settings
 from myofit.dsp.state import Stateful
 from myofit.dsp.stream import Stream
 
 
+class ModelFilter(Stateful):
+    """A model's own filter, over (inputs, samples). It is part of the model, so no setting can upset it."""
+
+    STATE = ("_origin", "_filter_state")
+
+    def __init__(self, sos: Floats, inputs: int) -> None:
+        self._sos = sos
+        self._origin = np.zeros(0)
+        self._filter_state = np.zeros((len(sos), inputs, 2))
+
+    def process(self, samples: Floats) -> Floats:
+        if not len(self._sos) or not samples.size:
+            return samples
+        if not self._origin.size:
+            self._origin = samples[:, :1].copy()  # an electrode's offset must not arrive as a step
+        filtered, self._filter_state = scipy.signal.sosfilt(
+            self._sos, samples - self._origin, zi=self._filter_state
+        )
+        return filtered
+
+
 class Recogniser(Stateful):
-    STATE = ("_recent", "_due", "_choices", "_confidences", "_probabilities", "_gesture")
+    """Decides every `model.step` samples, one window at a time, so that no result depends on the blocks."""
+
+    STATE = (
+        "_filter",
+        "_voter",
+        "adaptation",
+        "_recent",
+        "_due",
+        "_gesture",
+        "_speed",
+        "_probabilities",
+        "_projection",
+    )
 
     def __init__(self, model: Model, stream: Stream) -> None:
         model.check(stream)
-        self._model, self._emg, self._settings = model, stream.emg, Settings()
-        self._recent = np.zeros((len(self._emg), model.window))
+        self._model = model
+        self._columns = [stream.emg[index] for index in model.inputs]
+        self._settings = Settings()
+        self._filter = ModelFilter(model.arrays["sos"], len(model.inputs))
+        self._voter = Voter(model, model.step)
+        self.adaptation: Adaptation | None = None
+        self._recent = np.zeros((2, len(model.inputs), model.window))  # unfiltered, filtered
         self._due = model.window
-        self._choices = np.full(VOTERS, model.rest)
-        self._confidences = np.zeros(VOTERS)
+        self._gesture, self._speed = model.rest, 0.0
         self._probabilities = np.zeros(len(model.gestures))
-        self._gesture = model.rest
+        self._projection = np.zeros(2)
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings
+        if settings.gesture_adaptation and self._model.classifier == "lda":
+            self.adaptation = self.adaptation or Adaptation(self._model)
+        else:
+            self.adaptation = None
 
     def process(self, samples: Floats, ends: Ints, frames: Frames) -> None:
-        model = self._model
-        joined = np.concatenate([self._recent, samples[:, self._emg].T], axis=1)
-        for hop, end in enumerate(ends):
+        """Fill in the frames' gesture fields. Hop i ends after `ends[i]` of these conditioned samples."""
+        model, unfiltered = self._model, samples.T[self._columns]
+        joined = np.concatenate([self._recent, [unfiltered, self._filter.process(unfiltered)]], axis=2)
+        awake = frames["valid"] & (frames["level"][:, self._columns].max(axis=1) >= self._settings.on_level)
+        gestures, speeds = frames["gesture"], frames["gesture_speed"]
+        probabilities, projections = frames["probabilities"], frames["projection"]
+        for hop, end in enumerate(ends.tolist()):
             while self._due <= end:
-                window = joined[:, self._due : self._due + model.window].copy()
-                features = default_features(window - window.mean(axis=1, keepdims=True), 1e-9)
-                scores = features @ model.arrays["weights"] + model.arrays["bias"]
-                odds = np.exp(scores - scores.max())
-                self._probabilities = odds / odds.sum()
-                self._choices = np.append(self._choices[1:], scores.argmax())
-                self._confidences = np.append(self._confidences[1:], self._probabilities.max())
-                self._gesture = vote(self._choices.tolist(), self._confidences.tolist(), model.rest)
+                windows = joined[:, :, self._due : self._due + model.window].copy()
+                self.decide(windows[0], windows[1], bool(awake[hop]))
                 self._due += model.step
-            level = frames["level"][hop, self._emg].max()
-            awake = frames["valid"][hop] and level >= self._settings.on_level
-            frames["gesture"][hop] = self._gesture if awake else model.rest
-            frames["gesture_speed"][hop] = min(level, 1) * (frames["gesture"][hop] != model.rest)
-            frames["probabilities"][hop, : len(model.gestures)] = self._probabilities
-        self._recent = joined[:, -model.window :].copy()
+            gestures[hop], speeds[hop] = (self._gesture, self._speed) if awake[hop] else (model.rest, 0.0)
+            probabilities[hop, : len(model.gestures)] = self._probabilities
+            projections[hop] = self._projection
+        self._recent = joined[:, :, -model.window :].copy()
         self._due -= len(samples)
+
+    def decide(self, unfiltered: Floats, filtered: Floats, awake: bool = True) -> int:
+        """One whole decision: features, classifier, fault watch, vote and speed."""
+        model = self.adaptation.model if self.adaptation else self._model
+        self._probabilities, place, amplitudes = model.decide(filtered)
+        self._projection = place[:2]
+        gesture = self._gesture = self._voter.cast(self._probabilities, amplitudes, unfiltered)
+        if gesture == model.rest:
+            self._speed = 0.0
+            return gesture  # rest never adapts: it would swallow gestures as they weaken
+        self._speed = model.speed(gesture, amplitudes) if self._settings.gesture_proportional else 1.0
+        if self.adaptation and awake and self._voter.certain:
+            self.adaptation.follow(gesture, place)
+        return gesture

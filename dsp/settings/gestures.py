@@ -17,5 +17,5 @@ class GestureSettings:
     gesture_adaptation: bool = setting(
         False,
         "Follow fatigue",
-        "An LDA model slowly follows the patient's patterns as they tire. Switching it off undoes all of that.",
+        "An LDA model slowly follows the patterns of a tiring patient. Switching this off undoes it all.",
     )
