@@ -135,8 +135,8 @@ class Patient:
     @property
     def visits(self) -> list[Visit]:
         """From the oldest to the newest."""
-        days = ((_day(folder.name), folder) for folder in self.folder.glob("????-??-??") if folder.is_dir())
-        return sorted(Visit(day, folder) for day, folder in days if day)
+        used = {path.parent for path in self.folder.glob("????-??-??/[!.]*")}
+        return sorted(Visit(day, folder) for folder in used if (day := _day(folder.name)))
 
     def visit(self, day: date | None = None) -> Visit:
         """That day's visit, or today's. It exists once something is saved in it."""

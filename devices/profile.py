@@ -44,6 +44,8 @@ def load_profile(path: Path) -> Profile:
         calibration, channels = stored.calibration, stored.channels
         if calibration and channels and len(calibration.channels) != len(channels):
             raise ValueError(f"it has {len(channels)} channels but levels for {len(calibration.channels)}")
+        if calibration and any(levels.maximum <= levels.rest for levels in calibration.channels):
+            raise ValueError("its calibration has a maximum that is not above rest")
         return Profile(Settings(**stored.settings), calibration, stored.source, channels, stored.model)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import MISSING, fields, is_dataclass
@@ -15,24 +16,27 @@ T = TypeVar("T")
 
 _LARGEST_BYTES = 256 << 20
 _LONGEST_QUOTE = 40
-_TYPE_WORDS = {float: "a number", int: "a whole number", str: "text", bool: "true or false"}
-
-
-class NewerFormatError(MyofitError):
-    """A file that only a later release can read."""
-
-    def __init__(self, path: Path, because: str) -> None:
-        super().__init__(
-            f"{path.name} was written by a newer Myofit ({because}). Update Myofit to open it. "
-            "The file has not been changed."
-        )
+_TYPE_WORDS = {float: "a number", int: "a whole number", str: "text"}
 
 
 def check_version(path: Path, version: object, known: int) -> None:
-    if not isinstance(version, int) or isinstance(version, bool) or version < 1:
+    number = _number(version)
+    if not number >= 1:
         raise ValueError("it states no format version")
-    if version > known:
-        raise NewerFormatError(path, f"its format is version {version}, and this one reads up to {known}")
+    if number > known:
+        raise MyofitError(
+            f"{path.name} was written by a newer Myofit: its format is version {number:g}, and this one "
+            f"reads up to {known}. Update Myofit to open it. The file has not been changed."
+        )
+
+
+def _number(value: object) -> float:
+    """NaN unless it is a finite number, which some programs save in quotes."""
+    try:
+        number = float(str(value))
+    except ValueError:
+        return math.nan
+    return number if math.isfinite(number) else math.nan
 
 
 @contextmanager
@@ -69,16 +73,23 @@ def read_document(path: Path, kind: str, known: int) -> dict[str, Any]:
             raise MyofitError(f"{path.name} is too large to be a {kind}. Choose another file.")
         text = _decoded(path.read_bytes()).strip("\ufeff\x1a\0 \t\r\n")
         try:
-            document = json.loads(text) if text.startswith("{") else {}
+            document = json.loads(text, object_pairs_hook=_without_repeats) if kind in text else {}
         except json.JSONDecodeError as error:
             raise MyofitError(
                 f"{path.name} is not valid JSON at line {error.lineno}, column {error.colno} "
                 f"({error.msg.lower()}). Mend that line, or use another copy."
             ) from error
-        if document.get("format") != kind:
+        if not isinstance(document, dict) or document.get("format") != kind:
             raise MyofitError(f"{path.name} is not a {kind}. Choose a file that Myofit saved as one.")
         check_version(path, document.get("version"), known)
         return dict(document)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, times in Counter(key for key, _ in pairs).items():
+        if times > 1:
+            raise MyofitError(f"It gives {key} twice. Remove one of the two.")
+    return dict(pairs)
 
 
 def _decoded(data: bytes) -> str:
@@ -104,18 +115,18 @@ def _build(kind: Any, value: object, where: str) -> Any:
         return kind(**{name: _build(types[name], value.get(name), f"{where}.{name}") for name in wanted})
     if origin is tuple and isinstance(value, list | tuple) and (... in parts or len(parts) == len(value)):
         return tuple(_build(parts[0], each, f"{where}[{index}]") for index, each in enumerate(value))
-    if kind is float and isinstance(value, int | float) and not isinstance(value, bool):
-        if math.isfinite(value):
-            return float(value)
-    elif kind is int and isinstance(value, float) and value.is_integer():
-        return int(value)
-    elif type(value) is (origin or kind) is not tuple or (origin is Literal and value in parts):
+    if kind in (float, int) and not math.isnan(number := _number(value)) and kind(number) == number:
+        return kind(number)
+    if (origin or kind) in (str, dict) and isinstance(value, origin or kind):
         return value
-    wanted_words = f"one of {', '.join(parts)}" if origin is Literal else _TYPE_WORDS.get(kind)
-    found = "missing" if value is None else json.dumps(value, ensure_ascii=False)[:_LONGEST_QUOTE]
-    raise ValueError(
-        f"{where} is {found}" + (f", not {wanted_words}" if wanted_words and value is not None else "")
+    if origin is Literal and value in parts:
+        return value
+    if value is None:
+        raise ValueError(f"{where} is missing")
+    expected = (
+        f"one of {', '.join(parts)}" if origin is Literal else _TYPE_WORDS.get(kind, "what belongs there")
     )
+    raise ValueError(f"{where} is {json.dumps(value, ensure_ascii=False)[:_LONGEST_QUOTE]}, not {expected}")
 
 
 def _is_required(field: Any) -> bool:

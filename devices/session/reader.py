@@ -15,9 +15,8 @@ from myofit.devices.recording import Recording
 from myofit.devices.session import layout
 from myofit.devices.stored import blaming, build, check_version
 from myofit.dsp.arrays import Floats
-from myofit.dsp.calibration import Calibration
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.events import Checkpoint, Event, Label
+from myofit.dsp.events import Checkpoint, Chunk, Event, Label
 from myofit.dsp.frames import Frames, frame_dtype
 from myofit.dsp.stream import Channel, Stream
 
@@ -113,8 +112,6 @@ class Session(Recording):
     def _read_events(self) -> None:
         self._setup = layout.events_from(layout.text_lines(self._data[layout.SETUP]))
         self._written = layout.events_from(layout.text_lines(self._data[layout.EVENTS]))
-        for event in (*self._setup, *self._written):
-            _check_event(event, len(self.channels))
         self.events = self._in_order(self._written)
         index = self._data[layout.CHECKPOINTS][:]
         self._checkpoints = index[index["sample"] <= self.samples]
@@ -188,7 +185,9 @@ class Session(Recording):
 
     def checkpoint_before(self, sample: int) -> Checkpoint:
         """The latest one at or before `sample`. Carry on from it with `events_after`."""
-        row = self._checkpoint_row(sample)
+        return self._checkpoint(self._checkpoint_row(sample))
+
+    def _checkpoint(self, row: Any) -> Checkpoint:
         with blaming(self.path):
             places = json.loads(
                 self._data[layout.LAYOUTS][row["layout_start"] : row["layout_stop"]].tobytes()
@@ -208,6 +207,17 @@ class Session(Recording):
 
     def _checkpoint_row(self, sample: int) -> Any:
         return self._checkpoints[np.searchsorted(self._checkpoints["sample"], max(sample, 0), "right") - 1]
+
+    def items(self) -> Iterator[Chunk | Event | Checkpoint]:
+        """All that it holds, starting with a checkpoint, in an order in which a writer can take it."""
+        ends = [(row["sample"], row["events"]) for row in self._checkpoints[1:]] + [(self.samples, None)]
+        for row, (stop, events) in zip(self._checkpoints, ends, strict=True):
+            yield self._checkpoint(row)
+            yield from self._in_order(self._written[row["events"] : events])
+            start = int(row["sample"])
+            for block in self.blocks(start, int(stop)):
+                yield Chunk(block, self.frames(start, start + len(block)))
+                start += len(block)
 
     def samples_intact(self) -> bool:
         """Whether the samples are those that were recorded, by their checksum. It reads them all."""
@@ -236,10 +246,3 @@ def _channel(row: Any) -> Channel:
     limits = [float(row["lowest"]), float(row["highest"])]
     values |= {"scale": float(row["scale"]), "offset": float(row["offset"])}
     return build(Channel, values | {"limits": None if np.isnan(limits).any() else limits}, "channel")
-
-
-def _check_event(event: Event, channels: int) -> None:
-    if event.kind == "calibration" and event.data:
-        levels = len(build(Calibration, event.data, "calibration").channels)
-        if levels != channels:
-            raise ValueError(f"it has {channels} channels but a calibration for {levels}")

@@ -1,0 +1,63 @@
+"""Turning any recording into a session, by running the engine over it."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from myofit.app.live import CHECKPOINT_S
+from myofit.devices.atomic import writing
+from myofit.devices.recording import Recording
+from myofit.devices.session.annotations import annotations_of
+from myofit.devices.session.reader import Session
+from myofit.devices.session.writer import SessionWriter
+from myofit.dsp.arrays import Floats
+from myofit.dsp.engine import Engine
+from myofit.dsp.events import Chunk, Event
+from myofit.dsp.frames import Edge
+from myofit.dsp.settings import Settings
+from myofit.dsp.survey import survey
+
+_SURVEY_SHARE = 0.3
+
+
+def write_session(
+    engine: Engine,
+    recording: Recording,
+    path: Path,
+    overwrite: bool = False,
+    progress: Callable[[float], None] = lambda share: None,
+) -> list[Edge]:
+    """Write what a fresh engine makes of a recording, with its markers and labels. Gives the edges found."""
+    about = recording.about if isinstance(recording, Session) else {"imported_from": recording.path.name}
+    spacing, edges = round(CHECKPOINT_S * engine.stream.rate_hz), []
+    with (
+        writing(path, overwrite) as scratch,
+        SessionWriter(scratch, engine.stream, engine.checkpoint(), about) as writer,
+    ):
+        for event in annotations_of(recording):
+            writer.write(event)
+        for start in range(0, recording.samples, spacing):
+            if start:
+                writer.write(engine.checkpoint())
+            for counts in recording.blocks(start, start + spacing):
+                output = engine.process(counts)
+                writer.write(Chunk(counts, output.frames))
+                edges += output.edges
+                progress(engine.sample / recording.samples)
+    return edges
+
+
+def convert(recording: Recording, path: Path, settings: Settings, progress: Callable[[float], None]) -> None:
+    """Write a session that is calibrated on the recording itself. `progress` may raise to cancel."""
+    engine, surveyed = Engine(recording.stream, settings), 0
+
+    def blocks() -> Iterator[Floats]:
+        nonlocal surveyed
+        for block in recording.blocks():
+            surveyed += len(block)
+            progress(_SURVEY_SHARE * surveyed / (2 * recording.samples))  # the survey makes two passes
+            yield block
+
+    engine.apply(Event(0, "calibration", survey(engine.stream, blocks, settings).to_dict()))
+    write_session(
+        engine, recording, path, progress=lambda done: progress(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * done)
+    )

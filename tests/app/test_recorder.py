@@ -1,0 +1,65 @@
+import errno
+import threading
+
+import pytest
+from support.sessions import eventful
+from support.terminal import wait_until
+
+from myofit.app import recorder as recorder_module
+from myofit.app.recorder import Recorder
+from myofit.devices.session.disk import Disk
+from myofit.devices.session.reader import Session
+
+
+@pytest.fixture
+def recorder(tmp_path):
+    stream, items = eventful()
+    recorder = Recorder(tmp_path / "s.h5", stream, items[0], {})
+    yield recorder
+    recorder.close()
+
+
+def samples_on_disk(recorder):
+    with Session(recorder.path) as session:
+        return session.samples
+
+
+def test_samples_reach_the_disk_unasked_and_twice_a_second(recorder):
+    assert recorder_module.FLUSH_S <= 0.5
+    chunk = eventful()[1][1]
+    recorder.put(chunk)
+    wait_until(lambda: samples_on_disk(recorder) == len(chunk.counts))
+
+
+def test_a_stalled_disk_holds_nobody_up_and_loses_nothing(recorder, monkeypatch, myofit):
+    stalled, freed, put = threading.Event(), threading.Event(), Disk._put
+    monkeypatch.setattr(Disk, "_put", lambda *arguments: (stalled.set(), freed.wait(60), put(*arguments)))
+    items = eventful()[1]
+    recorder.put(items[1])
+    assert stalled.wait(60)
+    for item in items[2:]:
+        recorder.put(item)
+    assert samples_on_disk(recorder) == 0  # and h5py is free for other threads
+    freed.set()
+    recorder.close()
+    recorder.close()
+    recorder.put(items[1])
+    verified = myofit("verify", recorder.path)
+    assert (verified["samples"], verified["interrupted"], recorder.error) == (9000, False, "")
+
+
+def test_a_failed_write_is_said_before_closing_and_keeps_the_rest(recorder, monkeypatch, myofit):
+    def fail(*arguments):
+        raise OSError(errno.EIO, "Input/output error")
+
+    items = eventful()[1]
+    recorder.put(items[1])
+    wait_until(lambda: samples_on_disk(recorder))
+    monkeypatch.setattr(Disk, "_put", fail)
+    recorder.put(items[2])
+    wait_until(lambda: recorder.error)
+    assert "Input/output error" in recorder.error
+    recorder.put(items[3])
+    recorder.close()
+    verified = myofit("verify", recorder.path)
+    assert (verified["samples"], verified["interrupted"]) == (len(items[1].counts), True)
