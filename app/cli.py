@@ -3,7 +3,6 @@
 import argparse
 import importlib
 import json
-import logging
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -52,9 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MyofitError as error:
         return _fail(str(error))
     except Exception as error:
-        path = log.start()
-        logging.getLogger(__name__).exception("The command %s failed", words[0])
-        return _fail(f"Unexpected error: {error}. The details are in {path}.")
+        return _fail(log.unexpected(error))
     for note in result.notes:
         print(f"Note: {note}", file=sys.stderr)
     text = json.dumps(result.data, allow_nan=False) if arguments.json else result.text

@@ -1,8 +1,8 @@
 """The control thread: source → engine → hand, with everything else looking on."""
 
-import logging
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from myofit.app import log
 from myofit.app.guard import Guard
 from myofit.app.history import History
 from myofit.app.provisional import Provisional
@@ -38,11 +39,15 @@ class LiveRun:
         self.guard: Guard | None = None
         self.lost = 0
         self.loss_estimated = False
+        self.busy_s = 0.0
+        """The time spent on samples so far. If it grows as fast as the clock, the run is falling behind."""
         self.error = ""
         """Why the run broke off, for the user."""
         self.ended = threading.Event()
         self._most_samples = most_samples
         self._tape = Tape(engine.checkpoint(), engine.stream.rate_hz)
+        self.listeners = self._tape.listeners
+        """Each gets every chunk, event and checkpoint, on the control thread. So add only a queue's `append`."""
         self._checkpoint_due = CHECKPOINT_S * engine.stream.rate_hz
         self._orders: deque[Callable[[], None]] = deque()
         self._provisional = Provisional(self.history, engine, self._renew_calibration)
@@ -94,8 +99,7 @@ class LiveRun:
         except MyofitError as error:
             self.error = str(error)
         except Exception as error:
-            logging.getLogger(__name__).exception("The control thread failed")
-            self.error = f"Control has stopped after an unexpected error: {error}."
+            self.error = log.unexpected(error)
         finally:
             if self.guard:
                 self.guard.stop(self.error or "The signal has ended.")
@@ -133,7 +137,7 @@ class LiveRun:
             self._advance(np.broadcast_to(np.nan, (min(second, lost - done), len(stream.channels))))
 
     def _advance(self, counts: Floats) -> None:
-        engine = self.engine
+        engine, started = self.engine, time.perf_counter()
         counts = counts[: self._most_samples - engine.sample]
         output = engine.process(counts)
         if guard := self.guard:
@@ -143,6 +147,7 @@ class LiveRun:
             self._tape.put(Chunk(counts, output.frames))
         if engine.sample >= self._checkpoint_due:
             self._save_state()
+        self.busy_s += time.perf_counter() - started
 
     def _save_state(self) -> None:
         self._tape.put(self.engine.checkpoint())

@@ -22,3 +22,10 @@ def start() -> Path:
         old.close()
     logger.handlers = [handler]
     return path
+
+
+def unexpected(error: BaseException) -> str:
+    """Log an error that nobody foresaw, and give the message for the user."""
+    path = start()
+    logging.getLogger("myofit").error("Unexpected error", exc_info=error)
+    return f"Unexpected error: {error or type(error).__name__}. The details are in {path}."

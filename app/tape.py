@@ -16,11 +16,14 @@ class Tape:
 
     def __init__(self, start: Checkpoint, rate_hz: float) -> None:
         self.recorder: Recorder | None = None
+        self.listeners: list[Callable[[Item], None]] = []
         self._past = round(PAST_S * rate_hz)
         self._stretches: deque[tuple[Checkpoint, list[Item]]] = deque([(start, [])])
         self._lock = threading.Lock()
 
     def put(self, item: Item) -> None:
+        for listener in tuple(self.listeners):
+            listener(item)
         with self._lock:
             if isinstance(item, Checkpoint) and item.sample == self._stretches[-1][0].sample:
                 return

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QScrollArea,
-    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -164,7 +163,6 @@ class Notice(QFrame):
         self.line.addWidget(self._label, 1)
         self.line.setContentsMargins(8, 6, 8, 6)
         self.setLayout(self.line)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.say(text, grade)
 
     def text(self) -> str:

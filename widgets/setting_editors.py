@@ -123,7 +123,7 @@ class SwitchEditor(Editor):
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         self.box = QCheckBox(spec.label)
-        self.box.clicked.connect(self.edited)
+        self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
         self.setLayout(row(self.box))
 
     def show_value(self, value: Value) -> None:
@@ -170,7 +170,7 @@ class NumberEditor(Editor):
         top.setStretch(0, 1)
         self.setLayout(column(top, row(self.slider, self.auto), gap=0))
 
-        self.box.valueChanged.connect(self.edited)
+        self.box.valueChanged.connect(lambda number: self.edited.emit(number))
         self.slider.valueChanged.connect(self._dragged)
         self.slider.stepped.connect(self._step)
         self.auto.clicked.connect(lambda on: self.edited.emit("auto" if on else self.box.value()))

@@ -14,15 +14,17 @@ MAIN_SETTINGS = ("window_ms", "overlap", "delay_ms", "alpha", "beta", "onset_thr
 
 
 class SettingsPanel(QWidget):
-    """The settings in `names` are in sight. The rest of each group in `folded` lies under its title."""
+    """The settings in `names` are in sight. The rest of each group in `folded`, but for `without`, folds away."""
 
     edited = Signal(dict)
 
-    def __init__(self, names: Sequence[str], folded: Sequence[str] = ()) -> None:
+    def __init__(self, names: Sequence[str], folded: Sequence[str] = (), without: Sequence[str] = ()) -> None:
         super().__init__()
         self.editors: dict[str, Editor] = {}
         self._settings = Settings()
-        hidden = {title: [name for name in GROUPS[title] if name not in names] for title in folded}
+        hidden = {
+            title: [name for name in GROUPS[title] if name not in (*names, *without)] for title in folded
+        }
         self.folds = {
             title: Fold(title, partial(self._build, some)) for title, some in hidden.items() if some
         }

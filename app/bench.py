@@ -1,0 +1,428 @@
+"""The state of a fitting, which every page shows and changes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from myofit.app import preferences
+from myofit.app.engines import file_engine, own_profile, same_signals, same_treatment, with_roles
+from myofit.app.guard import Guard
+from myofit.app.live import LiveRun
+from myofit.app.patients import UNASSIGNED, Patient
+from myofit.app.rig import Rig
+from myofit.app.tasks import Progress, Task
+from myofit.app.tuning import Tuning
+from myofit.devices.demo import DemoSource
+from myofit.devices.outputs.hand import OutputSpec
+from myofit.devices.profile import Profile, load_profile
+from myofit.devices.recording import Recording
+from myofit.devices.source import Source, SourceSpec
+from myofit.dsp.advice import stream_notes
+from myofit.dsp.calibration import Calibration
+from myofit.dsp.engine import Engine
+from myofit.dsp.errors import MyofitError
+from myofit.dsp.events import Event
+from myofit.dsp.gestures.model import Model
+from myofit.dsp.patient import SimulatedPatient
+from myofit.dsp.settings import SPECS, Settings
+from myofit.dsp.stream import Channel, Stream
+
+_TICK_MS = 28
+
+
+def clinic_defaults() -> Settings:
+    """The defaults, with the mains frequency that was last chosen here."""
+    mains = preferences.recall("mains", "auto")
+    return Settings(mains=mains if mains in SPECS["mains"].choices else "auto")
+
+
+class Bench(QObject):
+    """Lives on the window's thread. What the user can put right is told, not raised."""
+
+    ticked = Signal()
+    """Some 35 times a second, whichever page is in sight."""
+    source_changed = Signal()
+    """`run` is another or none, or `connecting` has changed. Sample numbers start again with each run."""
+    settings_changed = Signal()
+    calibration_changed = Signal()
+    model_changed = Signal()
+    output_changed = Signal()
+    patient_changed = Signal()
+    recording_changed = Signal()
+    records_changed = Signal()
+    """A recording, profile or score was saved, or the list of patients changed."""
+    told = Signal(str, str)
+    page_wanted = Signal(str)
+    patient_wanted = Signal(object)
+    """The window asks about unsaved work, and then changes to this patient."""
+    review_wanted = Signal(object)
+    """The path of a file to show in the replay view."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.patient = UNASSIGNED
+        self.output: OutputSpec | None = None
+        self.connecting: SourceSpec | Recording | None = None
+        self.prompt: tuple[str, str] = ("", "")
+        """What the patient is asked to do just now, and the gesture to picture, for the patient view."""
+        self._rig: Rig | None = None
+        self._opening: tuple[Task, Rig] | None = None
+        self._forget()
+        self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+
+    def _forget(self) -> None:
+        self.tuning = Tuning(clinic_defaults())
+        self.calibration: Calibration | None = None
+        self.model: Model | None = None
+        self._setups: list[Profile] = []
+        """The roles and calibration of each device that was used, the latest first."""
+        self._saved = self._worth_saving()
+
+    def tell(self, text: str, grade: str = "info") -> None:
+        """Show a message above the page: info, good, warn or bad. The last two stay until dismissed."""
+        self.told.emit(text, grade)
+
+    # The signal
+
+    @property
+    def run(self) -> LiveRun | None:
+        return self._rig.run if self._rig else None
+
+    @property
+    def stream(self) -> Stream | None:
+        return self.run.engine.stream if self.run else None
+
+    @property
+    def source(self) -> Source | None:
+        return self._rig.source if self._rig else None
+
+    @property
+    def spec(self) -> SourceSpec | None:
+        return self._rig.spec if self._rig else None
+
+    @property
+    def guard(self) -> Guard | None:
+        return self.run.guard if self.run else None
+
+    @property
+    def simulated_patient(self) -> SimulatedPatient | None:
+        return self.source.patient if isinstance(self.source, DemoSource) else None
+
+    def connect_to(self, origin: SourceSpec | Recording, again: bool = False) -> None:
+        """Open a source, or play a file, in the background. The old one runs on until the new one is ready."""
+        old = self._rig
+        running = old and old.run and not old.run.ended.is_set() and origin in (old.origin, old.spec)
+        if origin == self.connecting or (running and not again):
+            return
+        self.cancel_connecting()
+        if old and (origin is old.origin or _same_device(origin, old.spec)):
+            self._close_rig(keep=origin)
+        try:
+            rig = Rig(origin, self.output)
+        except MyofitError as error:
+            self.source_changed.emit()
+            self.tell(str(error), "bad")
+            return
+        settings = self.settings
+
+        def work(_: Progress) -> Calibration | None:
+            rig.open()
+            if isinstance(origin, SourceSpec):
+                return None
+            return file_engine(
+                origin, replace(own_profile(origin), settings=settings, model=None)
+            ).calibration
+
+        task = Task(self, work, discard=lambda _: rig.close())
+        task.done.connect(lambda calibration: self._opened(rig, calibration))
+        task.failed.connect(self._not_opened)
+        self.connecting, self._opening = origin, (task, rig)
+        self.source_changed.emit()
+
+    def reconnect(self) -> None:
+        """Open the present source anew; a file plays from its start."""
+        if self._rig:
+            self.connect_to(self._rig.origin, again=True)
+
+    def cancel_connecting(self) -> None:
+        if self._opening:
+            task, rig = self._opening
+            rig.source.close()
+            task.cancel(wait=isinstance(rig.origin, SourceSpec))
+            self.connecting = self._opening = None
+            self.source_changed.emit()
+
+    def disconnect_source(self) -> None:
+        self.cancel_connecting()
+        self._close_rig()
+        self.source_changed.emit()
+
+    def set_channels(self, channels: Sequence[Channel]) -> None:
+        """Give the present source's channels other names, roles or kinds. The run starts again."""
+        if not self._rig or not self.stream or tuple(channels) == self.stream.channels:
+            return
+        calibration = self.calibration if same_treatment(channels, self.stream.channels) else None
+        try:
+            self._start(self._rig, replace(self.stream, channels=tuple(channels)), calibration)
+        except MyofitError as error:
+            self.tell(str(error), "bad")
+
+    def set_output(self, output: OutputSpec | None) -> None:
+        old, self.output = self.output, output
+        try:
+            if any(spec and spec.touch for spec in (old, output)):
+                self.reconnect()
+            elif self._rig:
+                self._rig.set_output(output)
+        except MyofitError as error:
+            self.output = old
+            self.tell(str(error), "bad")
+        self.output_changed.emit()
+
+    def _opened(self, rig: Rig, calibration: Calibration | None) -> None:
+        self.connecting = self._opening = None
+        stream = rig.stream
+        if rig.spec:
+            setup = next(
+                (each for each in self._setups if same_signals(each.channels, stream.channels)), None
+            )
+            if setup:
+                stream, calibration = with_roles(stream, setup), setup.calibration
+            if not rig.source.simulated:
+                preferences.remember("source", asdict(rig.spec))
+        elif calibration and len(calibration.channels) != len(stream.channels):
+            calibration = None
+        self._close_rig(keep=rig.origin)
+        notes = [*rig.source.notes, *getattr(rig.origin, "notes", ()), *stream_notes(stream, self.settings)]
+        self.tell(" ".join(notes))
+        try:
+            self._start(rig, stream, calibration)
+        except MyofitError as error:
+            rig.close()
+            self._not_opened(str(error))
+
+    def _not_opened(self, message: str) -> None:
+        self.connecting = self._opening = None
+        self.source_changed.emit()
+        self.tell(message, "bad")
+
+    def _start(self, rig: Rig, stream: Stream, calibration: Calibration | None) -> None:
+        engine = Engine(stream, self.settings, calibration)
+        if self.model:
+            try:
+                engine.apply(Event(0, "model", self.model.to_dict()))
+            except MyofitError as error:
+                self.tell(f"The gesture model is not in use. {error}", "warn")
+        self.stop_recording()
+        self._rig, self._end_told = rig, False
+        rig.start(engine)
+        self._adopt(calibration)
+        self.source_changed.emit()
+
+    def _close_rig(self, keep: object = None) -> None:
+        self.stop_recording()
+        rig, self._rig, self.calibration = self._rig, None, None
+        if rig:
+            rig.close()
+            if isinstance(rig.origin, Recording) and rig.origin is not keep:
+                rig.origin.close()
+
+    def _tick(self) -> None:
+        if run := self.run:
+            calibration = run.engine.calibration
+            if calibration is not self.calibration and not (
+                self.calibration and self.calibration.origin != "provisional"
+            ):
+                self.calibration = calibration
+                self.calibration_changed.emit()
+            if run.recorder and (run.recorder.error or run.ended.is_set()):
+                self.stop_recording()
+            if run.ended.is_set() and not self._end_told:
+                self._end_told = True
+                self.tell(
+                    f"{run.error or 'The file has played to its end.'} Press F5 to start again.",
+                    "bad" if run.error else "info",
+                )
+        self.ticked.emit()
+
+    # Settings, calibration and the gesture model
+
+    @property
+    def settings(self) -> Settings:
+        return self.tuning.settings
+
+    def change_settings(self, values: Mapping[str, Any]) -> None:
+        before = self.settings
+        try:
+            self.tuning.change(before.changed(values))
+        except MyofitError as error:
+            self.tell(str(error), "warn")
+        self._retune(before)
+
+    def undo(self) -> None:
+        before = self.settings
+        self.tuning.undo()
+        self._retune(before)
+
+    def redo(self) -> None:
+        before = self.settings
+        self.tuning.redo()
+        self._retune(before)
+
+    def choose_side(self, side: str) -> None:
+        """Switch between settings A and B."""
+        before = self.settings
+        self.tuning.choose(side)
+        self._retune(before)
+
+    def _retune(self, before: Settings) -> None:
+        changes = before.differences(self.settings)
+        if changes and self.run:
+            self.run.send("settings", changes)
+        if "mains" in changes:
+            preferences.remember("mains", changes["mains"])
+        self.settings_changed.emit()
+
+    def set_calibration(self, calibration: Calibration) -> None:
+        """For the present stream."""
+        if self.run:
+            self.run.send("calibration", calibration.to_dict())
+            self._adopt(calibration)
+
+    def _adopt(self, calibration: Calibration | None) -> None:
+        self.calibration = calibration
+        if self.stream and self.spec:
+            self._keep(self.profile())
+        self.calibration_changed.emit()
+
+    def _keep(self, profile: Profile) -> None:
+        others = [each for each in self._setups if not same_signals(each.channels, profile.channels)]
+        self._setups = [replace(profile, calibration=_if_measured(profile.calibration)), *others]
+
+    def set_model(self, model: Model | None) -> None:
+        """Raises MyofitError if the model is not for the present stream."""
+        if self.run:
+            if model:
+                model.check(self.run.engine.stream)
+            self.run.send("model", model.to_dict() if model else {})
+        self.model = model
+        self.model_changed.emit()
+
+    # Profiles, the patient and recordings
+
+    def profile(self) -> Profile:
+        model = self.model.to_dict() if self.model else None
+        if self.stream:
+            return Profile(self.settings, self.calibration, self.spec, self.stream.channels, model)
+        return replace(next(iter(self._setups), Profile(self.settings)), settings=self.settings, model=model)
+
+    def _worth_saving(self) -> tuple[object, ...]:
+        return self.settings, [each.calibration for each in self._setups if each.calibration], id(self.model)
+
+    @property
+    def unsaved(self) -> bool:
+        return self._worth_saving() != self._saved
+
+    def save_profile(self, title: str = "") -> bool:
+        try:
+            self.patient.save_profile(self.profile(), title)
+        except MyofitError as error:
+            self.tell(str(error), "bad")
+            return False
+        self._saved = self._worth_saving()
+        self.tell(
+            f"The profile is saved for {self.patient.code or 'no patient'}. It is on the Sessions page.",
+            "good",
+        )
+        self.records_changed.emit()
+        return True
+
+    def use_profile(self, profile: Profile, connect: bool = True) -> None:
+        """Take over a saved profile, and with `connect` open its source. Raises MyofitError for a bad model."""
+        self.model = Model.from_dict(profile.model) if profile.model else None
+        self.change_settings(profile.settings.to_dict())
+        if profile.channels:
+            self._keep(profile)
+        if self._rig and self.stream:
+            fits = self.spec and same_signals(self.stream.channels, profile.channels)
+            stream = with_roles(self.stream, profile) if fits else self.stream
+            self._start(self._rig, stream, _if_measured(profile.calibration) if fits else self.calibration)
+        self._saved = self._worth_saving()
+        self.model_changed.emit()
+        if connect and profile.source:
+            self.connect_to(profile.source)
+
+    def set_patient(self, patient: Patient) -> None:
+        """Clear everything of the last patient, and carry on from this one's latest profile."""
+        self.stop_recording()
+        if self._rig and not self.spec:
+            self.disconnect_source()
+        self.patient, self.prompt = patient, ("", "")
+        self._forget()
+        self.tell("")
+        if self._rig:
+            self._start(self._rig, self._rig.stream, None)
+        for signal in (self.patient_changed, self.settings_changed, self.model_changed):
+            signal.emit()
+        if patient.code and (profiles := patient.profiles):
+            self.tell(f"Carrying on from the profile of {profiles[-1].when:%d %B %Y}.")
+            try:
+                self.use_profile(
+                    load_profile(profiles[-1].path), connect=not self.source or self.source.simulated
+                )
+            except MyofitError as error:
+                self.tell(str(error), "bad")
+
+    @property
+    def recording(self) -> bool:
+        return bool(self.run and self.run.recorder)
+
+    def start_recording(self, title: str = "", with_past: bool = False) -> Path | None:
+        """Record into the patient's visit of today. Gives the session's path, or None after telling why not."""
+        run = self.run
+        if run is None or run.ended.is_set():
+            self.tell("There is no signal to record. Connect a source first.", "warn")
+            return None
+        if run.recorder is None:
+            try:
+                run.start_recording(
+                    self.patient.new_recording_path(title), {"patient": self.patient.code}, with_past
+                )
+            except MyofitError as error:
+                self.tell(str(error), "bad")
+            self.recording_changed.emit()
+        return run.recorder.path if run.recorder else None
+
+    def stop_recording(self) -> Path | None:
+        run = self.run
+        recorder = run.stop_recording() if run else None
+        if run is None or recorder is None:
+            return None
+        seconds = recorder.samples / run.engine.stream.rate_hz
+        self.tell(
+            recorder.error or f"Recorded {seconds:.0f} s. It is on the Sessions page.",
+            "bad" if recorder.error else "good",
+        )
+        self.recording_changed.emit()
+        self.records_changed.emit()
+        return recorder.path
+
+    def close(self) -> None:
+        self._timer.stop()
+        self.disconnect_source()
+
+
+def _same_device(origin: SourceSpec | Recording, spec: SourceSpec | None) -> bool:
+    """Whether the old source must let go before the new one can open."""
+    if not isinstance(origin, SourceSpec) or spec is None or "demo" in (origin.kind, spec.kind):
+        return False
+    return origin.port == spec.port or not origin.port
+
+
+def _if_measured(calibration: Calibration | None) -> Calibration | None:
+    return calibration if calibration and calibration.origin == "measured" else None

@@ -1,0 +1,55 @@
+"""What the window asks of a page."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from myofit.app.bench import Bench
+from myofit.widgets.parts import action
+from myofit.widgets.settings_panel import SettingsPanel
+
+
+class Page(QWidget):
+    """Built when first shown, and again after a change of patient, so that it keeps nothing of the last one."""
+
+    needs_signal = True
+    """Whether the window should show how to connect in place of this page while there is no source."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self.bench = bench
+
+    def command(
+        self, text: str, slot: Callable[[], object], icon: str = "", shortcut: str = "", tip: str = ""
+    ) -> QAction:
+        """An action that is in this page's menu, and whose shortcut works while the page is in sight."""
+        result = action(self, text, slot, icon, shortcut, tip)
+        self.addAction(result)
+        return result
+
+    def refresh(self) -> None:
+        """Draw the newest data. Called some 35 times a second while the page is in sight."""
+
+    def unsaved_work(self) -> str:
+        """What would be lost if the page went now, such as "recorded gestures"; empty if nothing."""
+        return ""
+
+    def close_down(self) -> None:
+        """Cancel tasks and close files. Called before the page goes."""
+
+
+class BenchSettings(SettingsPanel):
+    """Editors that show and change the bench's settings."""
+
+    def __init__(
+        self, bench: Bench, names: Sequence[str], folded: Sequence[str] = (), without: Sequence[str] = ()
+    ) -> None:
+        super().__init__(names, folded, without)
+        self._bench = bench
+        self.edited.connect(bench.change_settings)
+        bench.settings_changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        self.show_settings(self._bench.settings)

@@ -1,0 +1,102 @@
+"""The status line: measured rate, lost samples, reaction time and signal faults."""
+
+import time
+from collections import deque
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
+
+from myofit.app.bench import Bench
+from myofit.app.live import LiveRun
+from myofit.app.tasks import Task
+from myofit.dsp import quality
+from myofit.dsp.response import reaction
+from myofit.widgets.parts import label, set_look
+
+_INTERVAL_MS = 500
+_RATE_READINGS = 20
+_ASSESSES_EVERY = 3
+_OVERLOADED = 0.9
+
+
+class StatusLine(QStatusBar):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._bench = bench
+        self.rate, self.lost, self.reaction, self.faults = (label(look="muted") for _ in range(4))
+        self.faults.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        for part in (self.rate, self.lost, self.reaction, self.faults):
+            part.setContentsMargins(10, 1, 10, 1)
+            part.setMinimumWidth(90 if part is self.lost else 150)
+            self.addPermanentWidget(part, part is self.faults)
+        self._task: Task | None = None
+        timer = QTimer(self, interval=_INTERVAL_MS)
+        timer.timeout.connect(self._read)
+        timer.start()
+        bench.source_changed.connect(self._start_again)
+        self._start_again()
+
+    def _start_again(self) -> None:
+        if self._task:
+            self._task.cancel()
+        self._readings: deque[tuple[float, int, float]] = deque(maxlen=_RATE_READINGS)
+        self._verdicts: list[quality.Verdict] = []
+        self._reads = 0
+        self._read()
+
+    def _read(self) -> None:
+        run = self._bench.run
+        if run is None:
+            for part in (self.rate, self.lost, self.reaction, self.faults):
+                part.setText("No source" if part is self.rate else "")
+            return
+        stream = run.engine.stream
+        self._readings.append((time.monotonic(), run.history.end - run.lost, run.busy_s))
+        seconds, samples, busy_s = (
+            last - first for first, last in zip(self._readings[0], self._readings[-1], strict=True)
+        )
+        measured = seconds > 1.5 and not run.ended.is_set()
+        self.rate.setText(
+            f"{samples / seconds:,.0f} samples/s" if measured else f"{stream.rate_hz:,g} samples/s"
+        )
+        self.rate.setToolTip(f"Measured over the last 10 s. The source states {stream.rate_hz:g}.")
+        self.lost.setText(f"Lost: {'about ' * run.loss_estimated}{run.lost:,}")
+        set_look(self.lost, "warn" if run.lost else "muted")
+        self.reaction.setText(
+            f"Reaction: {reaction(self._bench.settings, run.engine.working_rate_hz).half_ms:.0f} ms to 50 %"
+        )
+        self._reads += 1
+        if self._reads % _ASSESSES_EVERY == 0 and not (self._task and self._task.running):
+            self._task = Task(self, lambda _: quality.assess(run.history.last_counts(quality.SPAN_S), stream))
+            self._task.done.connect(self._assessed)
+        self._show_faults(run, overloaded=measured and busy_s > _OVERLOADED * seconds)
+
+    def _assessed(self, verdicts: list[quality.Verdict]) -> None:
+        self._verdicts = verdicts
+
+    def _show_faults(self, run: LiveRun, overloaded: bool) -> None:
+        pairs = zip(run.engine.stream.channels, self._verdicts, strict=False)
+        faults = [
+            (channel.name, verdict)
+            for channel, verdict in pairs
+            if verdict.is_fault and channel.role != "other"
+        ]
+        if run.ended.is_set():
+            text, look = "Ended", "muted"
+        elif run.source.warning:
+            text, look = run.source.warning, "bad"
+        elif overloaded:
+            text, look = (
+                "This computer cannot keep up. Use fewer channels, a lower rate or less overlap.",
+                "bad",
+            )
+        elif faults:
+            text, look = "   ".join(f"{name}: {verdict.title.lower()}." for name, verdict in faults), "warn"
+            text += f" {faults[0][1].remedy}" * (len(faults) == 1)
+        else:
+            listening = not self._verdicts or any(each.state == "waiting" for each in self._verdicts)
+            text, look = ("Listening…", "muted") if listening else ("No signal faults", "good")
+        self.faults.setText(
+            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.faults.width() - 24)
+        )
+        set_look(self.faults, look)

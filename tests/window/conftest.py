@@ -1,0 +1,54 @@
+import gc
+
+import pytest
+
+from myofit.app.window import MainWindow
+from myofit.devices.source import SourceSpec
+
+
+@pytest.fixture
+def open_window(qtbot):
+    """Opens real windows, and closes them after the test. Garbage is collected on this thread only."""
+    windows = []
+
+    def open_one():
+        window = MainWindow()
+        windows.append(window)
+        window.resize(1366, 700)
+        window.show()
+        window.activateWindow()
+        qtbot.waitExposed(window)
+        return window
+
+    gc.disable()
+    yield open_one
+    for window in windows:
+        window.shut_down()
+        window.hide()
+        window.deleteLater()
+    qtbot.wait(10)
+    gc.enable()
+    gc.collect()
+
+
+@pytest.fixture
+def window(open_window):
+    """With no source."""
+    return open_window()
+
+
+@pytest.fixture
+def live_window(window, qtbot):
+    """On the simulated patient, with a provisional calibration."""
+    window.bench.connect_to(SourceSpec())
+    qtbot.waitUntil(lambda: window.bench.calibration is not None, timeout=30_000)
+    return window
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    """The simulated patient and played files run at four times real time. Name it before `live_window`."""
+    from myofit.devices import pace
+
+    start = pace.Pace.__init__
+    monkeypatch.setattr(pace.Pace, "__init__", lambda self, rate_hz: start(self, 4 * rate_hz))

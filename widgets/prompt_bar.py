@@ -1,0 +1,28 @@
+"""The prompt that the patient is following, with a countdown."""
+
+import math
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QProgressBar
+
+from myofit.widgets.parts import Button, column, label, row
+
+
+class PromptBar(QFrame):
+    """Hidden until it has a prompt to show."""
+
+    def __init__(self, cancel: QAction) -> None:
+        super().__init__(objectName="notice", visible=False)
+        self.prompt, self._countdown = label(look="title", wrap=True), label(look="title")
+        self._bar = QProgressBar(maximum=1000, textVisible=False)
+        top = row(self.prompt, self._countdown, Button(cancel), gap=14)
+        top.setStretch(0, 1)
+        layout = column(top, self._bar)
+        layout.setContentsMargins(12, 8, 12, 10)
+        self.setLayout(layout)
+
+    def show_prompt(self, prompt: str, seconds_left: float | None, share_done: float) -> None:
+        self.prompt.setText(prompt)
+        self._countdown.setText("" if seconds_left is None else f"{math.ceil(seconds_left)} s")
+        self._bar.setValue(round(1000 * share_done))
+        self.show()
