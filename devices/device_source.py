@@ -24,10 +24,13 @@ _WARN_AFTER_S = 0.3
 _GIVE_UP_AFTER_S = 5.0
 _RETRY_S = 0.25
 _CLOSE_WAIT_S = 2.0
+_MOST_BLOCKS_AHEAD = 20_000
 
 
 class DeviceSource(Source):
     """Once open, `read` never raises and never ends: it warns, gives empty blocks and reconnects."""
+
+    _stream: Stream
 
     def __init__(self, spec: SourceSpec, connect: Connect) -> None:
         self.spec = spec
@@ -39,6 +42,8 @@ class DeviceSource(Source):
         self._lock = threading.Lock()  # over sending on the connection, and swapping it
         self._closed = threading.Event()
         self._mender: threading.Thread | None = None
+        self._stand_in: threading.Thread | None = None
+        self._relieved = threading.Event()
         self._ready: deque[Block] = deque()
 
     def open(self) -> Stream:
@@ -56,9 +61,13 @@ class DeviceSource(Source):
         self._ready.clear()
         if not self._adopt(connection, self._closed):
             raise MyofitError("Connecting was cancelled.")
+        self._stand_in = threading.Thread(target=self._read_ahead, name="read ahead", daemon=True)
+        self._relieved.clear()
+        self._stand_in.start()
         return self._stream
 
     def read(self) -> Block:
+        self._relieve_stand_in()
         deadline = time.monotonic() + READ_TIMEOUT_S
         while not self._ready and time.monotonic() < deadline:
             if connection := self._connection:
@@ -78,10 +87,25 @@ class DeviceSource(Source):
     def close(self) -> None:
         """Also cancels an `open` that is under way on another thread."""
         self._closed.set()
+        self._relieve_stand_in()
         if connection := self._detach():
             connection.close()
         if self._mender:
             self._mender.join(_CLOSE_WAIT_S)
+
+    def _read_ahead(self) -> None:
+        """The engine may take seconds to start, and a port's own buffer may hold a tenth of a second."""
+        while (connection := self._connection) and not self._relieved.is_set():
+            if len(self._ready) >= _MOST_BLOCKS_AHEAD:
+                return
+            self._listen(connection)
+
+    def _relieve_stand_in(self) -> None:
+        if stand_in := self._stand_in:
+            self._relieved.set()
+            if stand_in.is_alive():
+                stand_in.join()
+            self._stand_in = None
 
     def _listen(self, connection: Connection) -> None:
         try:

@@ -1,6 +1,7 @@
 """Connects to a serial board, finding whichever of baud rate, protocol and sample rate was not given."""
 
 import itertools
+import re
 import threading
 import time
 from collections.abc import Callable, Iterable
@@ -21,6 +22,7 @@ _BOOT_S = 2.0  # opening the port resets an Arduino
 _LISTEN_S = 0.5
 _ANSWER_S = 0.7
 _EVIDENCE_BYTES = 4096
+_WORDS = re.compile(rb"[ -~\t\r\n]{3,}\n")  # such as a boot message, which shows that the speed is right
 
 
 def connect_serial(spec: SourceSpec, cancelled: threading.Event) -> SerialConnection:
@@ -99,13 +101,12 @@ class _Probe:
             heard = self._listen(_LISTEN_S, lambda: bool(self._found))
             if self._found:
                 return
+            may_greet = self._spec.protocol or elapsed + _LISTEN_S > _BOOT_S
             if request := b"".join(decoder.request() for decoder in self._decoders.values()):
                 self._port.write(request)
-            elif heard:
+            elif heard and not _WORDS.fullmatch(heard):
                 self._switch(next(bauds))
-            elif (self._spec.protocol or elapsed + _LISTEN_S > _BOOT_S) and (
-                greeting := next(greetings, None)
-            ):
+            elif not heard and may_greet and (greeting := next(greetings, None)):
                 self._greet(*greeting)
         raise MyofitError(self._failure())
 
@@ -122,15 +123,15 @@ class _Probe:
             self._baud = baud
         return switched
 
-    def _listen(self, seconds: float, enough: Callable[[], bool]) -> bool:
-        """Feed the decoders for a while, and say whether any byte came."""
-        heard = False
+    def _listen(self, seconds: float, enough: Callable[[], bool]) -> bytes:
+        """Feed the decoders for a while, and give the last bytes that came."""
+        heard = b""
         deadline = time.monotonic() + seconds
         while not enough() and time.monotonic() < deadline:
             if self._cancelled.is_set():
                 raise MyofitError("Connecting was cancelled.")
             if data := receive(self._port):
-                heard = True
+                heard = (heard + data)[-_EVIDENCE_BYTES:]
                 self._feed(data)
         return heard
 

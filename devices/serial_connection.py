@@ -1,5 +1,8 @@
 """A serial port with the decoder that understands it."""
 
+import os
+import select
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,19 +11,26 @@ import numpy as np
 import serial
 
 from myofit.devices.connection import Connection
+from myofit.devices.ports import READ_TIMEOUT_S
 from myofit.devices.protocols.decoder import Decoder
 from myofit.devices.source import SourceSpec
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.stream import Channel, Stream, site_role
 
+_LARGEST_READ = 1 << 14
+
 
 def receive(port: serial.Serial) -> bytes:
     """All that has arrived, as soon as anything has."""
-    data = port.read(1)
-    with suppress(OSError):  # the next call meets the same failure
-        data += port.read(port.in_waiting)
-    return data
+    if sys.platform == "win32":
+        return port.read(max(1, port.in_waiting))
+    # pyserial would take five system calls for this, up to a thousand times a second.
+    if not select.select([port.fileno()], [], [], READ_TIMEOUT_S)[0]:
+        return b""
+    if data := os.read(port.fileno(), _LARGEST_READ):
+        return data
+    raise OSError("the device has gone")
 
 
 def columns_of(channels: Sequence[Channel], numbers: Sequence[int]) -> list[int]:
@@ -60,7 +70,7 @@ class SerialConnection(Connection):
             rows, self._backlog = np.concatenate(self._backlog), []
         else:
             rows = self._decoder.feed(receive(self._port))
-        return rows.take(self._columns, axis=1)
+        return rows[:, self._columns] if self.spec.channels else rows
 
     def send(self, data: bytes) -> None:
         self._port.write(data)

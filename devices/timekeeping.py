@@ -12,6 +12,7 @@ _CAUGHT_UP_S = 0.1
 _WATCH_S = 0.2
 _GAIN_PER_WATCH_S = 0.04
 _LONGEST_HOLD_S = 2.0
+_PATIENCE_IF_COUNTED = 0.2  # shortens those times where the counter has already shown a loss
 _CREDIT = 0.75  # under 1, so that a fast crystal or an old backlog cannot hide a later gap
 _TRUSTED_PERIOD = 256  # a counter this long hardly ever comes round to the very next value by chance
 
@@ -29,6 +30,7 @@ class Timekeeper:
         self._last_arrival = now
         self._covered_until = math.inf
         self._broken = False
+        self._patience = 1.0
         self._held: list[Floats] = []
         self._held_rows = 0
         self._held_since = self._watched_since = now
@@ -37,6 +39,10 @@ class Timekeeper:
     @property
     def holding(self) -> bool:
         return bool(self._held)
+
+    @property
+    def _caught_up(self) -> bool:
+        return self._owed_s <= self._patience * _CAUGHT_UP_S
 
     def interrupt(self) -> list[Block]:
         """The link broke: something is lost for sure, and the counter will start afresh."""
@@ -48,17 +54,19 @@ class Timekeeper:
     def push(self, rows: Floats, now: float) -> list[Block]:
         """The blocks that are ready. Call it also when no rows came."""
         if len(rows):
-            late = now - self._covered_until > _SILENCE_S + 1 / self._rate_hz
+            if not self._held:
+                self._patience = _PATIENCE_IF_COUNTED if self._period and math.isnan(rows[0, 0]) else 1.0
+            late = now - self._covered_until > self._patience * _SILENCE_S + 1 / self._rate_hz
             if not (self._held or self._broken or late):
                 self._note_arrival(len(rows), now)
                 return self._blocks(rows)
             self._hold(rows, now)
         if not self._held:
             return []
-        if self._owed_s > _CAUGHT_UP_S and now - self._held_since < _LONGEST_HOLD_S:
-            if now - self._watched_since < _WATCH_S:
+        if not self._caught_up and now - self._held_since < _LONGEST_HOLD_S:
+            if now - self._watched_since < self._patience * _WATCH_S:
                 return []
-            if self._owed_before_s - self._owed_s > _GAIN_PER_WATCH_S:
+            if self._owed_before_s - self._owed_s > self._patience * _GAIN_PER_WATCH_S:
                 self._watched_since, self._owed_before_s = now, self._owed_s
                 return []
         return self._release()
@@ -92,17 +100,16 @@ class Timekeeper:
         if self._broken:
             away_s = self._owed_s if self._owed_s > 0 else self._held_since - self._covered_until
             return max(1, round(away_s * self._rate_hz))
-        if self._owed_s <= _CAUGHT_UP_S or (self._period >= _TRUSTED_PERIOD and not counted):
+        if self._caught_up or (self._period >= _TRUSTED_PERIOD and not counted):
             return 0
         unit = self._period or 1
         return round(self._owed_s * self._rate_hz / unit) * unit
 
     def _blocks(self, rows: Floats) -> list[Block]:
         """The rows, cut wherever some are wholly NaN."""
-        missing = np.isnan(rows)
-        if not missing.any():
+        if not any(map(math.isnan, rows[:, 0].tolist())):  # for a few rows, far quicker than NumPy
             return [Block(rows)]
-        lost = missing.all(axis=1)
+        lost = np.logical_and.reduce(np.isnan(rows), axis=1)
         cuts = np.flatnonzero(lost[1:] & ~lost[:-1]) + 1
         counts = [int(piece.sum()) for piece in np.split(lost, cuts)]
         return [

@@ -57,7 +57,7 @@ _HUM_REMEDY = "Check the reference electrode, unplug the charger, and move away 
 
 
 def assess(counts: Floats, stream: Stream) -> list[Verdict]:
-    """A verdict for each channel. Noise and hum are judged in the quiet moments, so contractions do no harm."""
+    """A verdict for each channel. Noise and hum are judged between contractions."""
     if len(counts) < max(_SHORTEST_S * stream.rate_hz, _FEWEST_SAMPLES):
         return [_WAITING] * len(stream.channels)
     return [

@@ -22,8 +22,7 @@ class CytonDecoder(FramedDecoder):
 
     title = "OpenBCI Cyton"
     bauds = (115200,)
-    # The line ends keep these letters out of the next command, should the board prove to be of another kind.
-    query, start, stop = b"v\n", b"b\n", b"s"
+    stop = b"s"
     size = 33
     sync = b"\xa0"
     check_bits = 12
@@ -31,6 +30,9 @@ class CytonDecoder(FramedDecoder):
 
     def __init__(self, spec: SourceSpec) -> None:
         super().__init__(spec)
+        # A board of another kind would take these letters for the start of the next command.
+        end = b"" if spec.protocol else b"\n"
+        self.query, self.start = b"v" + end, b"b" + end
         self._banner = b""
         self._has_daisy = self.wanted_channels > _CHANNELS
         self._unpaired = np.empty((0, _CHANNELS))

@@ -17,6 +17,7 @@ _LINES_TO_RECOGNISE = 5
 _LONGEST_LINE = 4096
 _SEPARATORS = bytes.maketrans(b",;\t", b"   ")
 _LABEL = re.compile(rb"\s*([^:=]*?)\s*[:=]\s*(\S+)")
+_OVERFLOW = re.compile(rb"\bovf\b(?![:=])")
 _NAME = re.compile(r"[^\W\d][\w ()\[\]/%.-]*")
 _NUMERIC = b"0123456789+-. "
 _PRINTABLE = bytes(range(32, 127))
@@ -35,6 +36,7 @@ class _Line(NamedTuple):
 
 def _parse(text: bytes) -> _Line:
     labels: tuple[bytes, ...] = ()
+    text = _OVERFLOW.sub(b"nan", text) if b"ovf" in text else text
     if b":" in text or b"=" in text:
         pairs = _LABEL.findall(text)
         labels = tuple(label for label, _ in pairs)
@@ -42,9 +44,12 @@ def _parse(text: bytes) -> _Line:
     else:
         words = text.split()
     try:
-        return _Line(text, labels, [math.nan if word == b"ovf" else float(word) for word in words])
+        values = list(map(float, words))
     except ValueError:
         return _Line(text, (), [])
+    if not math.isfinite(sum(values)):
+        values = [value if math.isfinite(value) else math.nan for value in values]
+    return _Line(text, labels, values)
 
 
 class TextDecoder(Decoder):
@@ -78,9 +83,7 @@ class TextDecoder(Decoder):
                 rows.append(line.values)
             else:
                 rows += [[math.nan] * len(self.channels)] * self._samples_spoilt(text)
-        samples = np.array(rows, dtype=float).reshape(len(rows), len(self.channels))
-        samples[np.isinf(samples)] = math.nan
-        return samples
+        return np.array(rows) if rows else np.empty((0, len(self.channels)))
 
     def _learn(self, line: _Line) -> list[list[float]]:
         agreeing = self._agreeing

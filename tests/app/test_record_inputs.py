@@ -25,9 +25,7 @@ def emg(request):
     path = request.getfixturevalue("shared_data") / "recordings" / "opensignals-txt" / "bitalino_2024.txt"
     with open_recording(path) as recording:
         counts = recording.read(0, recording.samples)[:, recording.stream.close].astype(int)
-    return np.column_stack(
-        [counts[start : start + SAMPLES] for start in range(0, 24_000, 4000)][:5] + [counts[-SAMPLES:]]
-    )
+    return np.column_stack([counts[start : start + SAMPLES] for start in range(0, 21_000, 3500)])
 
 
 @pytest.fixture

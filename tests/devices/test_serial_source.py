@@ -53,6 +53,7 @@ def test_a_board_that_is_already_sending_is_recognised_without_spending_a_sample
     [
         ("cyton", True, b"b", {b"v": b"OpenBCI V3 8-16 channel\n$$$"}, 250, b"s"),
         ("cyton", True, b"b", {}, 250, b"s"),
+        ("cyton", False, b"b", {b"v": b"$$$"}, 250, b"s"),
         ("chords", True, b"START", {b"WHORU": b"UNO-R4\r\n"}, 500, b"STOP\n"),
         ("chords", False, b"START", {b"WHORU": b"UNO-R3\r\n"}, 250, b"STOP\n"),
         ("spikerbox", True, b"start:;", {b"b:;": spikerbox_message(b"HWT:MSBPCDC;")}, 10_000, b"h:;\n"),
@@ -103,6 +104,23 @@ def test_a_board_may_start_late_and_ask_for_an_odd_speed(far):
         source.open()
         np.testing.assert_array_equal(collect(source, 100), counts)
     assert not far.received
+
+
+def test_a_boot_message_shows_that_the_speed_is_right(far):
+    far.write(b"Warming up\r\n")
+    far.run(lambda: time.sleep(1.2) or far.write(b"7\n" * 9))
+    with serial(far, **TEXT) as source:
+        source.open()
+        assert source.spec.baud == 115200
+
+
+def test_the_port_is_drained_until_the_first_read(far):
+    counts = muscle_counts(30_000, 2)
+    player = far.play(text_lines(counts))
+    with serial(far, **TEXT) as source:
+        source.open()
+        wait_until(lambda: not player.is_alive())
+        np.testing.assert_array_equal(collect(source, len(counts)), counts)
 
 
 def test_many_short_lines_are_read_in_blocks(far):

@@ -55,6 +55,8 @@ def test_a_backlog_after_the_silence_is_taken_off_the_gap():
     [
         (16, 1000, [(1000, True)]),
         (16, 800, [(800, True)]),
+        (16, 100, [(100, True)]),
+        (16, 9, [(9, False)]),
         (256, 1000, [(1000, True)]),
         (256, 250, [(250, False)]),
     ],

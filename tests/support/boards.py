@@ -87,13 +87,16 @@ class CommandedBoard:
         terminal.on_receive = self._receive
 
     def _receive(self, data):
-        *commands, self._heard = (self._heard + data).split(b"\n")
-        for command in commands:
-            if command == self._start and not self._streaming:
+        for byte in data:
+            self._heard += bytes([byte])
+            if self._streaming:
+                return
+            if self._heard.endswith(self._start):
                 self._streaming = True
                 self._terminal.play(self._frames, self._rate_hz)
-            elif not self._streaming:
-                self._terminal.write(self._replies.get(command, b""))
+            for question, answer in self._replies.items():
+                if self._heard.endswith(question):
+                    self._terminal.write(answer)
 
 
 class Bitalino:
