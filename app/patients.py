@@ -107,6 +107,13 @@ class Visit:
         record = self._record()
         _save(self.folder, _VISIT, replace(record, scores=(*record.scores, score)))
 
+    def remove_score(self, score: dict[str, Any]) -> None:
+        """Take out one score that equals this one as JSON, if there is any."""
+        record, stored = self._record(), json.loads(json.dumps(score))
+        if stored in (scores := list(record.scores)):
+            scores.remove(stored)
+            _save(self.folder, _VISIT, replace(record, scores=tuple(scores)))
+
     def _record(self) -> _VisitRecord:
         record: _VisitRecord = _load(self.folder, _VISIT, _VisitRecord)
         return record

@@ -117,7 +117,7 @@ def _build(kind: Any, value: object, where: str) -> Any:
         return tuple(_build(parts[0], each, f"{where}[{index}]") for index, each in enumerate(value))
     if kind in (float, int) and not math.isnan(number := _number(value)) and kind(number) == number:
         return kind(number)
-    if (origin or kind) in (str, dict) and isinstance(value, origin or kind):
+    if (origin or kind) in (str, bool, dict) and isinstance(value, origin or kind):
         return value
     if origin is Literal and value in parts:
         return value

@@ -37,6 +37,8 @@ def test_a_patient_keeps_visits_in_order():
     for alpha in (1, 3):
         patient.save_profile(profile(alpha), when=MARCH)
     patient.visit(MARCH.date()).add_score({"test": "tracking", "error": 0.1})
+    patient.visit(MARCH.date()).add_score({"test": "mistyped", "trials": (1, 2)})
+    patient.visit(MARCH.date()).remove_score({"test": "mistyped", "trials": (1, 2)})
     patient.visit(MARCH.date()).set_notes("First fitting")
     create_patient("p10")
 
