@@ -22,7 +22,7 @@ def add_file_options(parser: argparse.ArgumentParser, rate: bool = True) -> None
         type=_names,
         action="extend",
         metavar="NAME[,NAME]",
-        help="the muscle channels, by name or column number; the first closes the hand and the second opens it",
+        help="the muscle channels, by name or column number; the first closes the hand, the second opens it",
     )
     group.add_argument("--piezo", metavar="NAME", help="the piezo or force sensor, by name or column number")
     group.add_argument(
@@ -30,7 +30,7 @@ def add_file_options(parser: argparse.ArgumentParser, rate: bool = True) -> None
         type=_kind,
         action="append",
         metavar="[NAME=]KIND",
-        help=f"what a channel carries ({', '.join(get_args(Kind))}); with no name, what every muscle channel does",
+        help=f"what a channel carries ({', '.join(get_args(Kind))}); with no name, every muscle channel",
     )
     group.add_argument(
         "--decimal", choices=get_args(Decimal), help="the decimal mark, if a table leaves it in doubt"

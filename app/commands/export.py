@@ -26,9 +26,9 @@ def run(args: argparse.Namespace) -> Result:
         units = dict.fromkeys(
             COUNTS if args.counts else each.unit for each in recording.channels if each.unit
         )
-        in_units = f", in {', '.join(units)}," if units else ""
+        what = f"{count} channel{'s' * (count > 1)}" + (f", in {', '.join(units)}," if units else "")
         return Result(
             {"out": str(args.out), "samples": recording.samples, "rate_hz": recording.rate_hz},
-            f"Wrote {recording.samples} samples of {count} channel{'s' * (count > 1)}{in_units} to {args.out}.",
+            f"Wrote {recording.samples} samples of {what} to {args.out}.",
             [*recording.notes, *notes],
         )

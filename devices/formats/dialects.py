@@ -3,8 +3,10 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from myofit.devices.formats.contents import Decimal
 
@@ -24,6 +26,10 @@ _NUMBER = {
 }
 _MARKS: dict[Decimal, str] = {"point": ".", "comma": ","}
 _UNGROUP = {".": str.maketrans("", "", ",'’ "), ",": str.maketrans(",", ".", ".'’ ")}
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # as a spreadsheet's number formats have it
+_UNIT_AFTER = re.compile(r"(?<=\d) ?([mµμu]?[Vs]|N|k?g|%)$")
+_GOOD_FIT = 0.9
+_SAME_FIT = 0.005
 _SAMPLE_LINES = 150
 _SAMPLE_CHARACTERS = 50_000
 _DIGIT = re.compile(r"\d")
@@ -34,6 +40,8 @@ class Dialect:
     delimiter: str | None
     """None for any run of blanks."""
     mark: str = "."
+    has_units: bool = False
+    """Whether a unit follows the numbers, as in `0.5 mV`."""
 
     def split(self, line: str) -> list[str]:
         if '"' in line and len(line) < csv.field_size_limit():
@@ -46,10 +54,23 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """NaN for an empty cell or a word for a missing value, and None for other text."""
-        cell = cell.removeprefix("'")  # how a spreadsheet keeps a number as text
-        if _NUMBER[self.mark].fullmatch(cell):
-            return float(cell.translate(_UNGROUP[self.mark]))
-        return math.nan if not cell or _MISSING.fullmatch(cell) else None
+        value = self._spelt(cell, self.mark)
+        return self._spelt(cell, "," if self.mark == "." else ".") if value is None else value
+
+    def _spelt(self, cell: str, mark: str) -> float | None:
+        if not cell:
+            return math.nan
+        if mark == "." and "_" not in cell:
+            with suppress(ValueError):
+                return float(cell)
+        cell = unicodedata.normalize("NFKC", cell).removeprefix("'")  # how a spreadsheet keeps it as text
+        if self.has_units:
+            cell = _UNIT_AFTER.sub("", cell)
+        if negative := _NEGATIVE.fullmatch(cell):
+            cell = f"-{negative[1] or negative[2]}"
+        if _NUMBER[mark].fullmatch(cell):
+            return float(cell.translate(_UNGROUP[mark]))
+        return math.nan if _MISSING.fullmatch(cell) else None
 
     def shape(self, line: str) -> str:
         """A letter for each cell: n a number, c a time of day, t text, and a blank if it is empty."""
@@ -63,7 +84,9 @@ class Dialect:
     def fit(self, lines: Sequence[str]) -> float:
         """The share of the digits in these lines that make numbers or times."""
         cells = [cell for line in lines for cell in self.split(line)]
-        understood = "".join(cell for cell in cells if self._letter(cell) != "t")
+        understood = "".join(
+            cell for cell in cells if self._spelt(cell, self.mark) is not None or TIME_OF_DAY.fullmatch(cell)
+        )
         return len(_DIGIT.findall(understood)) / max(1, len(_DIGIT.findall("".join(lines))))
 
 
@@ -95,20 +118,24 @@ def find_dialect(head: Sequence[str], decimal: Decimal | None) -> tuple[Dialect,
     if "," in marks and re.search(r"\d, -?\d+,\d+, ", text):
         candidates.insert(0, Dialect(", ", ","))
     fits = {each: each.fit(lines) for each in candidates}
-    best = [each for each in candidates if fits[each] >= max(fits.values()) - 0.005]
+    if max(fits.values()) < _GOOD_FIT:
+        fits |= {each: each.fit(lines) for each in (replace(plain, has_units=True) for plain in candidates)}
+    best = [each for each, fit in fits.items() if fit >= max(fits.values()) - _SAME_FIT]
     dialect, one_column = best[0], Dialect(None, ",")
     if dialect.delimiter == "," and one_column in best and '"' not in text:
-        if decimal == "comma" or _commas_are_decimal(lines):
+        names = next((line for line in reversed(head) if line.strip() and not one_column.fit([line])), "")
+        if decimal == "comma" or _commas_are_decimal(lines, names):
             return one_column, []
-    elif not decimal and Dialect(dialect.delimiter, ",") in best:
-        return _settle_mark(dialect, [cell for line in lines for cell in dialect.split(line)])
+    elif dialect.mark == "." and replace(dialect, mark=",") in best:
+        cells = [cell for line in lines for cell in dialect.split(line)]
+        return _settle_mark(dialect, cells, has_counts="OpenSignals" in head[0])
     return dialect, []
 
 
-def _commas_are_decimal(lines: Sequence[str]) -> bool:
+def _commas_are_decimal(lines: Sequence[str], names: str) -> bool:
     """Whether `1,05` is one number: whole numbers do not begin with 0, and none is minus zero."""
     text = "\n".join(lines)
-    if re.search(r"(?<![\d,])0\d+,", text):
+    if re.fullmatch(r"[^,]+,[^,]+", names) or re.search(r"(?<![\d,])0\d+,", text):
         return False
     if re.search(r",0\d|-0,|,\d+[eE]|,\d+[ \t]+-?\d+,", text):
         return True
@@ -116,18 +143,16 @@ def _commas_are_decimal(lines: Sequence[str]) -> bool:
     return max(map(len, tenths), default=0) == 1 and len(set(tenths)) > 8
 
 
-def _settle_mark(dialect: Dialect, cells: Sequence[str]) -> tuple[Dialect, list[str]]:
-    """Every cell reads both ways, like `1,234`. It groups thousands if the others have no fraction."""
+def _settle_mark(dialect: Dialect, cells: Sequence[str], has_counts: bool) -> tuple[Dialect, list[str]]:
+    """Every number reads both ways, like `1,234`. Beside a bare `987` that mark groups thousands."""
     numbers = [cell for cell in cells if dialect.number(cell) is not None]
-    for mark, other, name in ((",", ".", "point"), (".", ",", "comma")):
-        marked = [cell for cell in numbers if mark in cell]
-        if not marked or (mark == "." and dialect.delimiter != ";"):
-            continue
-        if mark == "," and any(len(cell.lstrip("+-")) == 3 and mark not in cell for cell in numbers):
-            mark, name = other, "comma"
-        chosen = Dialect(dialect.delimiter, mark)
-        return chosen, [
-            f"Numbers like {marked[0]} were read as {chosen.number(marked[0]):g}. "
-            f"If that is wrong, give --decimal {name}."
-        ]
-    return dialect, []
+    example = next((cell for cell in numbers if "," in cell or "." in cell), None)
+    if example is None or ("." in example and dialect.delimiter != ";" and not has_counts):
+        return dialect, []
+    groups = has_counts or any(re.fullmatch(r"-?\d{3}", cell) for cell in numbers)
+    chosen = replace(dialect, mark="," if ("," in example) != groups else ".")
+    other = "point" if chosen.mark == "," else "comma"
+    read_as = f"{chosen.number(example):.10g}"
+    return chosen, [
+        f"Numbers like {example} were read as {read_as}. If that is wrong, give --decimal {other}."
+    ]

@@ -13,7 +13,7 @@ import numpy as np
 
 from myofit.devices.formats.clocks import Clock, StampedClock
 from myofit.devices.formats.contents import Annotation, Column, Contents, Progress
-from myofit.devices.formats.limits import MAX_ANNOTATIONS, check_columns, check_length
+from myofit.devices.formats.limits import LARGEST_VALUE, MAX_ANNOTATIONS, check_columns, check_length
 from myofit.devices.formats.names import as_unit, tidy
 from myofit.devices.formats.spool import Spool
 from myofit.dsp.arrays import Floats
@@ -198,6 +198,6 @@ def _text(field: bytes) -> str:
 
 def _number(field: bytes) -> float:
     value = float(_text(field).replace(",", "."))
-    if not abs(value) < 1e30:
+    if not abs(value) < LARGEST_VALUE:
         raise ValueError(field)
     return value

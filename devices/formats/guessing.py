@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from myofit.devices.formats.contents import Column, Contents
+from myofit.devices.formats.limits import LARGEST_VALUE
 from myofit.devices.formats.names import Meaning, distinct, meaning_of, names_envelope
 from myofit.dsp.arrays import Floats
 from myofit.dsp.stream import Channel, Kind
@@ -21,6 +22,7 @@ _USUAL_RATE_HZ = 500.0
 _SLOWEST_RAW_HZ = 100
 _FEWEST_LEVELS = 4
 _FEWEST_ROWS = 50
+_FEWEST_SWINGS = 2  # in a window; a slope crosses its mean once
 _ELECTRODE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fcpto])(z|\d{1,2})", re.IGNORECASE)  # the 10-20 system
 
 
@@ -120,31 +122,31 @@ def _looks(contents: Contents) -> list[Look]:
         sample = np.vstack(pieces) if pieces else np.zeros((0, len(wanted)))
         for index, counts in zip(wanted, sample.T, strict=True):
             channel = contents.columns[index].channel
-            values = counts[np.abs(counts) < 1e15] * channel.scale + channel.offset
+            values = counts[np.abs(counts) < LARGEST_VALUE] * channel.scale + channel.offset
             looks[index] = look_of(values, window, clock.rate_hz)
     return [looks[index] for index in range(len(looks))]
 
 
 def look_of(values: Floats, window: int, rate_hz: float | None) -> Look:
-    """Raw EMG swings about a level that stays put. An envelope rises from a floor, and its level with it."""
-    if len(values) < max(_FEWEST_ROWS, 4 * window):
-        return "raw" if len(np.unique(values)) > 2 else "steps"
+    """Raw EMG swings about a level that does not follow its strength. An envelope rises from a floor."""
     levels, counts = np.unique(values, return_counts=True)
+    if len(values) < max(_FEWEST_ROWS, 4 * window):
+        return "raw" if len(levels) > 2 else "steps"
     if len(levels) < _FEWEST_LEVELS:
         return "steps"
     low, high = np.percentile(values, [0.5, 99.5])
     windows = values[: len(values) // window * window].reshape(-1, window)
     means, spreads = windows.mean(axis=1), windows.std(axis=1)
-    busy, quiet = spreads >= np.percentile(spreads, 85), spreads <= np.percentile(spreads, 25)
-    above = windows[busy] > means[busy, None]
-    swings = (above[:, 1:] != above[:, :-1]).sum(axis=1).mean() >= min(3, window / 4)
-    has_floor = low >= -0.05 * high
-    if has_floor and rate_hz and rate_hz < _SLOWEST_RAW_HZ:
-        return "envelope"
-    if has_floor and low < 0.75 * high:
-        rest = np.median(means[quiet])
-        rises = np.median(means[busy]) - rest > 0.7 * np.median(spreads[busy])
-        if (rises and high - rest > 2 * (rest - low)) or not swings:
+    busy, quiet = spreads >= np.percentile(spreads, 95), spreads <= np.percentile(spreads, 25)
+    lively = spreads >= np.median(spreads)
+    above = windows[lively] > means[lively, None]
+    swings = (above[:, 1:] != above[:, :-1]).sum(axis=1).mean() >= _FEWEST_SWINGS
+    if low >= -0.05 * high:
+        rest_low, rest, rest_high = np.percentile(means[quiet], [25, 50, 75])
+        rise = np.median(means[busy]) - rest
+        follows = rise > max(0.7 * np.median(spreads[busy]), 2 * (rest_high - rest_low))
+        too_slow = rate_hz and rate_hz < _SLOWEST_RAW_HZ
+        if too_slow or (follows and high - rest > 3 * (rest - low)) or (not swings and low < 0.75 * high):
             return "envelope"
     repeats = (np.diff(values) == 0).mean()
     return "raw" if swings and repeats < 0.9 and counts[0] < len(values) / 2 else "slow"

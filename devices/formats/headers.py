@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from myofit.devices.formats.dialects import Dialect
 from myofit.devices.formats.names import as_unit, meaning_of, seconds_in, tidy
@@ -11,19 +12,23 @@ from myofit.devices.formats.names import as_unit, meaning_of, seconds_in, tidy
 _NUMBER = r"(\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
 _FILLER = r"""[\s:=,;"'|]*"""
 _RATE = re.compile(
-    r"(?:(?:sampl\w*|data|scan|acquisition)[ _-]?(?:rate|freq[a-z]*)|abtast(?:rate|frequenz)|samples per second"
+    r"(?:(?:sampl\w*|data|scan|acquisition)[ _-]?(?:rate|freq[a-z]*)|samples per second"
+    r"|abtast(?:rate|frequenz)"
     r"""|frecuencia de muestreo|\b(?:fs|sfreq|srate)|(?:^|[#%,;"]\s*)(?:rate|frequency))"""
     rf"[ _]*(?:[(\[]?(?:in )?(k?)(?:hz|sps)[)\]]?)?(?: of| is)?{_FILLER}{_NUMBER}{_FILLER}(k(?=hz|s/s))?",
     re.IGNORECASE,
 )
 _BARE_RATE = re.compile(rf"(?:sampled|recorded) (?:at|@) ()?{_NUMBER} ?(k?)hz", re.IGNORECASE)
 _INTERVAL = re.compile(
-    rf"^\W*(?:delta[_ ][xt]|dt|(?:sampl\w* )?interval|sampl\w* period)\b ?(?:\((\w+)\))?{_FILLER}{_NUMBER} ?(\w*)"
+    rf"^\W*(?:delta[_ ][xt]|dt|(?:sampl\w* )?interval|sampl\w* period)\b ?(?:\((\w+)\))?"
+    rf"{_FILLER}{_NUMBER} ?(\w*)"
     rf"|^{_NUMBER} ?(\w+)/sample",
     re.IGNORECASE,
 )
 _LABEL = re.compile(r"Label: (.+?) Sampling frequency: (\S+).*? Unit: (\S*)")
 _LISTED = re.compile(r"\W*(labels|units|resolution)\s*:=\s*(.*)", re.IGNORECASE)
+_BRAINFLOW = {14: 4, 15: 4, 23: 8, 24: 8, 31: 16, 32: 16}  # electrodes, by the number of columns
+_BRAINFLOW_ROW = re.compile(r"\d{1,3}(?:\.0+)?[\t,].*[\t,]\d{10}(?:\.\d+)?([\t,][\d.]+)?")
 _COMMENT = re.compile(r"^\s*(#+|%+|//)\s*")
 _MAKERS = {"openbci": "openbci|obci", "delsys": "trigno|delsys|^Label: ", "biosppy-txt": "Simple Text Format"}
 
@@ -47,7 +52,7 @@ class Header:
     notes: list[str] = field(default_factory=list)
 
 
-def read_header(lines: Sequence[str], dialect: Dialect, shape: str) -> Header:
+def read_header(lines: Sequence[str], dialect: Dialect, shape: str, first_row: str) -> Header:
     """`shape` is that of a row of numbers. The table may turn out wider, if the names go on."""
     lines = [line for line in lines if any(dialect.split(line))]
     rows = [_cells(line, dialect, shape) for line in lines]
@@ -59,7 +64,13 @@ def read_header(lines: Sequence[str], dialect: Dialect, shape: str) -> Header:
     _add_listed(header.headings, lines, shape)
     _add_tabled(header.headings, rows)
     if header.format == "openbci":
-        _add_openbci(header.headings, text, shape)
+        stated = re.search(r"channels = (\d{1,2})", text)
+        fitting = max((each for each in (4, 8, 16) if each < shape.count("n")), default=0)
+        _add_openbci(header.headings, int(stated[1]) if stated else fitting)
+    elif not lines and len(shape) in _BRAINFLOW and (stamp := _BRAINFLOW_ROW.fullmatch(first_row)):
+        header.format = "brainflow"
+        _add_openbci(header.headings, _BRAINFLOW[len(shape)])
+        header.headings[-2 if stamp[1] else -1].name = "Timestamp (s)"
     repeated = Counter(heading.name for heading in header.headings)
     for heading in header.headings:
         if heading.name and heading.group and repeated[heading.name] > 1:
@@ -121,6 +132,8 @@ def _headings(rows: Sequence[list[str]], shape: str) -> list[Heading]:
             rates = row if cells[0].lower().endswith("hz") else rates
         elif cells and not units and index and _are_units(cells) and len(rows[index - 1]) > used[-1]:
             units = row
+        elif len(cells) > 1 and len(set(cells)) == 1 and cells[0].isdecimal():  # BIOPAC's count of samples
+            continue
         elif _are_names(row, cells, used, len(shape)):
             names, above = row, rows[:index]
             break
@@ -128,7 +141,7 @@ def _headings(rows: Sequence[list[str]], shape: str) -> list[Heading]:
     for heading, name in zip(headings, names, strict=False):
         heading.name = name
     for heading, unit in zip(headings, units, strict=False):
-        heading.unit = as_unit(unit) or unit.strip("()[]*")
+        heading.unit = as_unit(unit) or unit.strip("()[]*-")
     for heading, rate in zip(headings, rates, strict=False):
         heading.rate_hz = _number(rate) or None
     _add_groups(headings, [row for row in above if not row[0].startswith("sensor mode")][-1:])
@@ -136,7 +149,7 @@ def _headings(rows: Sequence[list[str]], shape: str) -> list[Heading]:
 
 
 def _are_units(cells: Sequence[str]) -> bool:
-    return sum(bool(as_unit(cell)) or cell[0] in "([" for cell in cells) > len(cells) / 2
+    return sum(bool(as_unit(cell)) or cell[0] in "([-" for cell in cells) > len(cells) / 2
 
 
 def _are_names(row: Sequence[str], cells: Sequence[str], used: Sequence[int], width: int) -> bool:
@@ -147,7 +160,7 @@ def _are_names(row: Sequence[str], cells: Sequence[str], used: Sequence[int], wi
     if (
         row[0].endswith(":")
         or stated_rate([" ".join(row)])
-        or re.search(r":=|\*\*\*|\.\.\.|^[-=_]+$", row[0])
+        or re.search(r":=|\*\*\*|\.\.\.|^[-=_`~]{3}", row[0])
     ):
         return False
     return width > 1 or not re.search(r"[:=]\s|[.!]$", row[0])
@@ -155,8 +168,10 @@ def _are_names(row: Sequence[str], cells: Sequence[str], used: Sequence[int], wi
 
 def _add_groups(headings: Sequence[Heading], rows: Sequence[list[str]]) -> None:
     """A device's name stands over the first of its columns."""
+    names = [heading.name for heading in headings if heading.name]
     for row in rows:
-        if not any(row[1:]) or row[0].endswith(":") or any(re.fullmatch(_NUMBER, cell) for cell in row):
+        is_title = row[0] and len(set(names)) == len(names)
+        if is_title or row[0].endswith(":") or not any(row[1:]):
             return
         group = ""
         for place, heading in enumerate(headings):
@@ -185,7 +200,7 @@ def _add_listed(headings: Sequence[Heading], lines: Sequence[str], shape: str) -
 
 def _tabled(rows: Sequence[list[str]]) -> dict[str, str]:
     """Noraxon's row of keys over a row of values."""
-    for keys, values in zip(rows, rows[1:], strict=False):
+    for keys, values in pairwise(rows):
         if len(keys) > 2 and "frequency" in keys:
             return dict(zip(keys, values, strict=False))
     return {}
@@ -202,15 +217,9 @@ def _add_tabled(headings: Sequence[Heading], rows: Sequence[list[str]]) -> None:
             heading.name, heading.unit = facts.get("name") or heading.name, as_unit(facts.get("units", ""))
 
 
-def _add_openbci(headings: Sequence[Heading], text: str, shape: str) -> None:
+def _add_openbci(headings: Sequence[Heading], count: int) -> None:
     """Before version 5 the columns have no names: a counter, the electrodes, three accelerometers, times."""
     if not any(meaning_of(heading.name) == "emg" for heading in headings):
-        stated = re.search(r"channels = (\d{1,2})", text)
-        count = (
-            int(stated[1])
-            if stated
-            else max((each for each in (4, 8, 16) if each < shape.count("n")), default=0)
-        )
         names = ["Sample Index", *(f"EXG Channel {index}" for index in range(count))]
         names += [f"Accel Channel {index}" for index in range(3)]
         for place, heading in enumerate(headings):

@@ -87,7 +87,7 @@ class ImportedRecording(Recording):
         if type(clock) is Clock and clock.rate_hz == self._clock.rate_hz and not self.resampled:
             stop = min(stop, clock.rows)
             return self._contents.read(wanted, start, stop) if start < stop else np.zeros((0, len(wanted)))
-        rows = clock.rows_at(np.arange(start, stop) * self._step_s)
+        rows = clock.rows_at(np.arange(start, stop, dtype=float) * self._step_s)
         block = np.full((len(rows), len(wanted)), np.nan)
         known = ~np.isnan(rows)
         if known.any():

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
 from myofit.devices.formats.contents import Decimal
 from myofit.devices.formats.dialects import Dialect, find_dialect, sample_of
@@ -17,9 +17,11 @@ from myofit.dsp.errors import MyofitError
 
 _HEAD_CHARACTERS = 1 << 20
 _ROWS_AFTER_HEADER = 500
-_SECTION = re.compile(r'"?(Devices|Trajectories|Joints|Model Outputs|Segments|Events)"?[,;\s]*')
-_SECTION_RATE = re.compile(r'"?(\d+(?:\.\d+)?)"?[,;\s]*')
-_GOOD_FIT = 0.98
+_SECTION = re.compile(r'[",;\s]*(Devices|Trajectories|Joints|Model Outputs|Segments|Events)[",;\s]*')
+_SECTION_RATE = re.compile(r'[",;\s]*(\d+(?:\.\d+)?)[",;\s]*')
+_COMMENT = re.compile(r'[" ]*(%|#(?![A-Z/0]+[!?]?[",;\t]))')  # but not a spreadsheet's #N/A
+_LOG_SIGNS = re.compile(r"->|[:=]\s*[-+.\d]*$|^[\[(<][-+\d]|\d[\])>]$")
+_LOG_FIT = 0.4
 
 
 @dataclass
@@ -46,7 +48,7 @@ def find_layout(text: TextFile, decimal: Decimal | None) -> Layout:
     sample = sample_of(known)
     shape = usual_shape([dialect.shape(line) for line in sample])
     check_columns(text.path.name, len(shape.rstrip()))
-    if _is_log(dialect, shape, sample) and (log := LogParser(known[-_ROWS_AFTER_HEADER:])).fit > 0.4:
+    if _is_log(dialect, shape, sample) and (log := LogParser(known[-_ROWS_AFTER_HEADER:])).fit > _LOG_FIT:
         start = next(index for index, line in enumerate(known) if log.holds_samples(line))
         header = Header([Heading(name) for name in log.names], "serial-log", stated_rate(head[:start]))
         return Layout(header, log, "n" * len(log.names), head[:start], chain([head[start:]], blocks))
@@ -54,7 +56,7 @@ def find_layout(text: TextFile, decimal: Decimal | None) -> Layout:
         raise no_samples(text.path.name)
     start = _first_row(known, dialect, shape)
     shape = _widened(shape, [dialect.shape(line) for line in known[start : start + 3]])
-    header = read_header(head[:start], dialect, shape)
+    header = read_header(head[:start], dialect, shape, "".join(known[start : start + 1]))
     header.notes += notes
     if section_rate is not None:
         header.format, header.rate_hz = "vicon", section_rate
@@ -82,8 +84,7 @@ def _head(blocks: Iterator[list[str]]) -> list[str]:
 
 
 def _pairs(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
-    filled = [line for line in lines if line.strip(",; \t")]
-    return zip(filled, filled[1:], strict=False)
+    return pairwise(line for line in lines if line.strip('",; \t'))
 
 
 def _devices_section(blocks: Iterator[list[str]], text: TextFile) -> Iterator[list[str]]:
@@ -110,27 +111,44 @@ def _is_log(dialect: Dialect, shape: str, sample: Sequence[str]) -> bool:
         return True
     rows = [dialect.split(line) for line in sample if dialect.shape(line) == shape]
     texts = [cell for cell, letter in zip(rows[0], shape, strict=True) if letter == "t"]
-    signs = any(re.search(r"->|[:=]\s*[-+.\d]*$|^[\[(<]|[\])>]$", cell) for cell in texts)
-    return signs or (len(rows) < len(sample) / 2 and dialect.fit(sample) < 1 - _GOOD_FIT)
+    return any(map(_LOG_SIGNS.search, texts))
 
 
 def _first_row(lines: Sequence[str], dialect: Dialect, shape: str) -> int:
-    """The first line with numbers where the usual row has them, or before it one with some left empty."""
+    """The first line with numbers where the usual row has them, or before it one with faulty cells."""
     used = [place for place, letter in enumerate(shape) if letter in "nc"]
-    shapes = []
+    found = []
     for line in lines:
-        shapes.append("t" if line.lstrip('" ').startswith(("#", "%")) else dialect.shape(line))
-        if all(shapes[-1][place : place + 1] == shape[place] for place in used):
+        own = "t" * len(shape) if _COMMENT.match(line) else dialect.shape(line)
+        is_dashes = not line.strip('-",;| \t') and "-" in line
+        is_keyed = shape[0] == " " and own[:1] == "t"  # LabVIEW's `Samples 1000` over an empty time column
+        letters = "".join(own[place : place + 1] for place in used)
+        found.append("t" * len(used) if is_dashes or is_keyed else letters)
+        if found[-1] == shape.replace("t", "").replace(" ", ""):
             break
-    start = len(shapes) - 1
+    start = len(found) - 1
     for index in reversed(range(start)):
-        if any(shapes[index][place : place + 1] == "t" for place in used):
-            break
-        if shapes[index].strip() and len(shapes[index]) >= len(shape.rstrip()):
+        letters = found[index]
+        if "t" in letters:
+            first_text = dialect.split(lines[index])[used[letters.index("t")] :][:1]
+            follows_names = (
+                index and found[index - 1] == "t" * len(used) and not _COMMENT.match(lines[index - 1])
+            )
+            garbled = follows_names or any(re.match(r"-?\d", cell) for cell in first_text)
+            if not garbled or letters.count("n") < len(used) / 2 or stated_rate([lines[index]]):
+                break
+        if letters.strip() and len(letters) == len(used):
             start = index
-    cells = [cell for cell in dialect.split(lines[start]) if cell]
-    numbered = len(cells) > 2 and cells == [str(place) for place in range(len(cells))]  # as pandas names them
-    return start + (numbered and len(lines) > _ROWS_AFTER_HEADER // 10 and not any(lines[:start]))
+    return start + _ends_header(dialect.split(lines[start]), lines[:start], len(lines))
+
+
+def _ends_header(cells: Sequence[str], above: Sequence[str], line_count: int) -> bool:
+    """Whether a row of numbers is pandas' names for its columns, or BIOPAC's count of samples."""
+    cells = [cell for cell in cells if cell]
+    if any(line.endswith("sec/sample") for line in above):
+        return len(set(cells[-2:])) == 1 and cells[-1].isdecimal() and len(cells[-1]) > 2
+    numbered = len(cells) > 2 and cells == [str(place) for place in range(len(cells))]
+    return numbered and not any(above) and line_count > _ROWS_AFTER_HEADER // 10
 
 
 def _widened(shape: str, first_shapes: Sequence[str]) -> str:

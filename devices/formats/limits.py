@@ -9,6 +9,7 @@ MAX_LINE_CHARACTERS = 1 << 18
 MAX_HEADER_LINES = 2000
 MAX_NAME_CHARACTERS = 120
 MAX_ANNOTATIONS = 100_000
+LARGEST_VALUE = 1e30  # beyond it a number is a fault, or a program's sign for no value
 
 
 class AmbiguousError(MyofitError):

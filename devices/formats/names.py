@@ -13,39 +13,40 @@ Meaning: TypeAlias = Literal[
 ]
 
 _MUSCLES = (
-    r"bicep\w*|tricep\w*|delt\w*|flexor\w*|extensor\w*|brachi\w*|pronator|supinator|trapez\w*|pector\w*|forearm"
-    r"|tibial\w*|gastro\w*|soleus|vast\w*|rectus|glut\w*|perone\w*|semiten\w*|quad\w*|hamstring\w*|masseter"
-    r"|thenar|a[bd]ductor|latiss\w*|erector|fc[ru]|ec[ru]|fd[sip]|edc|apb|vl|vm|rf|bf|ta"
+    r"(bicep|tricep|delt|flexor|extensor|brachi|trapez|pector|tibial|gastro|vast|glut|perone|semiten|quad"
+    r"|hamstring|latiss)\w*|pronator|supinator|forearm|soleus|rectus|masseter|thenar|a[bd]ductor|erector"
+    r"|fc[ru]|ec[ru]|fd[sip]|edc|apb|vl|vm|rf|bf|ta"
 )
-# The first that matches wins. Each is tried on the name's words, in lower case and without digits or accents.
+# The first match wins. Each is tried on the name's words, in lower case and without digits or accents.
 _MEANINGS: tuple[tuple[Meaning, str], ...] = (
-    ("time", r"\w*time ?stamps?|(date|unix|elapsed|rel|abs)?times?|zeit\w*|tiempo|temps|tempo|tijd|czas|время|时间|時間"
-             r"|^(t|ts|x value|x ?\[m?s|m?s|secs?|seconds?|millis\w*|micros|microseconds|elapsed|epoch)( (m|u|n)?s(ec)?)?$"),
-    ("counter", r"^(n ?seq|seq\w*|(sample|packet|package|frame|row) ?(index|idx|number|num|no|nr|id|count\w*)|index|idx"
-                r"|(sub ?)?frames?|counter|unnamed)$"),
+    ("time", r"\w*time ?stamps?|(date|unix|elapsed|rel|abs)?times?|zeit\w*|tiempo|temps|tempo|tijd|czas"
+             r"|время|时间|時間|^(t|ts|x value|m?s|secs?|seconds?|milli ?s\w*|micro ?s(ec\w*)?|elapsed|epoch)"
+             r"( [mun]?s(ec)?)?$"),
+    ("counter", r"^(n ?seq|seq\w*|(sample|packet|package|frame|row) ?(index|idx|num\w*|no|nr|id|count\w*)"
+                r"|index|idx|(sub ?)?frames?|counter|unnamed)$"),
     ("label", r"^(labels?|gestures?|class|movement|motion|(re)?stimulus)$"),
     ("repetition", r"^((re)?repetition|rep)$"),
-    ("other", r"acc(el\w*)?|acc?[xyz]|gyr\w*|mag(net\w*|[xyz])?|imu|quat\w*|orientation|euler|roll|pitch|yaw|xyz"
-              r"|[agm][xyz]|batt\w*|impedance|rssi"),
+    ("other", r"acc(el\w*)?|acc?[xyz]|gyr\w*|mag(net\w*|[xyz])?|imu|quat\w*|orientation|euler|roll|pitch"
+              r"|yaw|xyz|[agm][xyz]|batt\w*|impedance|rssi"),
     ("marker", r"markers?|events?|annotations?|comments?|notes?"),
     ("piezo", r"piezo\w*|pzt\w*|pvdf"),
     ("emg", r"\w*emg\w*|exg"),
     ("force", r"force\w*|fsr|load ?(cell)?|pressure|dynamo\w*|kraft|fuerza|f[xyz]|newtons?"),
-    ("other", r"e[ceko]g\w*|eda\w*|gsr|resp\w*|bvp|ppg|spo|temp|temperature|tmp|lux|angle|gonio\w*|position|torque"
-              r"|moment|co ?p|velocity|speed|trig\w*|ttl|sync\w*|status|state|digital|switch|button|btn|led|servo"
-              r"|threshold|not used|other|subject|trial|session|activity|date"),
+    ("other", r"e[ceko]g\w*|eda\w*|gsr|resp\w*|bvp|ppg|spo|temp|temperature|tmp|lux|angle|gonio\w*|position"
+              r"|torque|moment|co ?p|velocity|speed|trig|triggers?|ttl|sync\w*|status|state|digital|switch"
+              r"|button|btn|led|servo|threshold|not used|other|subject|trial|session|activity|date"),
     ("emg", rf"{_MUSCLES}|muscle\w*|musculo|muskel|myo\w*|envelope"),
 )  # fmt: skip
 _PATTERNS = [(meaning, re.compile(rf"\b(?:{words})\b")) for meaning, words in _MEANINGS]
 _ENVELOPE = re.compile(r"\b(env|envelope|rms|mav|rect|rectified|smooth\w*|integrated|iemg)\b")
 _UNIT = re.compile(
-    r"[munµμ]?(v|s|sec)|(milli|micro)?(volts?|seconds?)|min|k?hz|n|k?gf?|lbs?|n[.·*]?m+|[cm]?m|deg|rad|°c?|%( ?mvc)?"
-    r"|(deg|rad|°|m|mm)/s(\^?2|²)?|k?pa|a\.?u\.?|counts|adc|bits?|[uµμ][ts]",
+    r"[munµμ]?(v|s|sec)|(milli|micro)?(volts?|seconds?)|min|k?hz|n|k?gf?|lbs?|n[.·*]?m+|[cm]?m|deg|rad|°c?"
+    r"|%( ?mvc)?|(deg|rad|°|m|mm)/s(\^?2|²)?|k?pa|a\.?u\.?|counts|adc|bits?|[uµμ][ts]",
     re.IGNORECASE,
 )
 _SPELLINGS = {"v": "V", "mv": "mV", "uv": "uV", "volt": "V", "millivolt": "mV", "microvolt": "uV"}
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
-_BRACKETED = re.compile(r"\s*(?:[(\[]([^()\[\]]*)[)\]]|[,_/ ]\s*([^\W_]+|%))$")
+_BRACKETED = re.compile(r"\s*(?:[(\[]([^()\[\]]+)[)\]]|[,_/ ]\s*([^\W_]+|%))$")
 _FORMULA_START = ("=", "+", "-", "@")
 
 

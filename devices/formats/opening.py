@@ -67,7 +67,7 @@ def _read(path: Path, resources: ExitStack, decimal: Decimal | None, progress: P
     start = _start(path)
     if start.startswith(_HDF5):
         return read_hdf5(path, resources)
-    if start.startswith(_SOUND) and not start[:40].decode("latin-1").isprintable() and b"\0" in start:
+    if start.startswith(_SOUND) and b"\0" in start:
         return read_wav(path, resources)
     if is_edf(start):
         return read_edf(path, resources, progress)
@@ -93,8 +93,8 @@ def _start(path: Path) -> bytes:
 
 def _unreadable(path: Path, error: OSError) -> MyofitError:
     return MyofitError(
-        f"Could not read {path}: {error.strerror or error}. Check that the file is whole, that you may read it, "
-        "and that there is room for temporary files."
+        f"Could not read {path}: {error.strerror or error}. "
+        "Check that the file is whole, that you may read it, and that there is room for temporary files."
     )
 
 

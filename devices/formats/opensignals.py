@@ -31,7 +31,7 @@ def describe_columns(
 ) -> tuple[list[Column], list[int]] | None:
     """The analogue channels and where each is among `places`, if these lines are an OpenSignals header."""
     line = next((line for line in preamble if "{" in line and "sampling rate" in line), None)
-    if line is None or not any(re.search("OpenSignals|EndOfHeader", each) for each in preamble):
+    if line is None or not re.search("OpenSignals|resolution", "".join(preamble)):
         return None
     columns, first = [], 0
     try:

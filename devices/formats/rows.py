@@ -2,19 +2,21 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from myofit.devices.formats.dialects import Dialect, seconds_of_day
-from myofit.devices.formats.limits import MAX_ANNOTATIONS
+from myofit.devices.formats.limits import LARGEST_VALUE, MAX_ANNOTATIONS
 from myofit.devices.formats.names import tidy
 from myofit.dsp.arrays import Floats
 
-_FEWEST_HALVED = 64
-_RECENT_LINES = 200
+_FEWEST_DIVIDED = 256
+_PARTS = 16
+RECENT_LINES = 200
+_EMPTY = "nan"
+_ENOUGH_LINES = 20
 
 
 class Damage:
@@ -50,44 +52,39 @@ class RowParser:
         self._shape = shape
         self._numbers = [index for index, place in enumerate(self.places) if shape[place] != "l"]
         readers: dict[str, Callable[[str], float]] = {"c": seconds_of_day, "l": self._code}
-        self._converters = {place: readers[shape[place]] for place in self.places if shape[place] in readers}
+        self._converters: dict[int | str, Callable[[str], float]] = {
+            place: readers[shape[place]] for place in self.places if shape[place] in readers
+        }
         self._recent: list[str] = []
 
     def parse(self, lines: list[str]) -> Floats:
-        self._recent = (self._recent + lines[-_RECENT_LINES:])[-_RECENT_LINES:]
-        rows = self._parse([line for line in lines if line])
-        rows[np.isinf(rows)] = np.nan
-        return rows
+        lines = [line for line in lines if line and not line.isspace()]
+        self._recent = (self._recent + lines[-RECENT_LINES:])[-RECENT_LINES:]
+        rows = self._parse(lines)
+        return np.where(np.abs(rows) < LARGEST_VALUE, rows, np.nan)
 
     def finish(self, line: str) -> Floats | None:
         """The last line, which has no line end. None if it was cut short."""
-        cells = self._dialect.split(line)
+        return None if self._is_cut(self._dialect.split(line)) else self.parse([line])
+
+    def _is_cut(self, cells: list[str]) -> bool:
+        """Whether it has fewer cells than the rows before it, or a last cell that is unlike theirs."""
         recent = [self._dialect.split(each) for each in self._recent if self._row(each, Damage())]
-        if any(cells) and recent:
-            if len(cells) < min(map(len, recent)):
-                return None
-            lasts = [row[-1] for row in recent]
-            plenty = len(lasts) >= _RECENT_LINES // 10
-            if plenty and len(cells[-1].lstrip("-")) < min(len(last.lstrip("-")) for last in lasts):
-                return None
-            if (
-                self._shape[: len(cells)][-1] == "n"
-                and self._dialect.number(cells[-1].rstrip("-") + "") is None
-            ):
-                return None
-            if (
-                self._shape[: len(cells)][-1] == "l"
-                and cells[-1] not in self.texts
-                and lasts[-1].startswith(cells[-1])
-            ):
-                return None
-        return self.parse([line])
+        if not any(cells) or not recent:
+            return False
+        last, lasts, letter = cells[-1], [row[-1] for row in recent], self._shape[: len(cells)][-1]
+        if len(cells) < min(map(len, recent)) or (letter == "n" and self._dialect.number(last) is None):
+            return True
+        if letter == "l":
+            return last not in lasts and lasts[-1].startswith(last)
+        return len(lasts) >= _ENOUGH_LINES and _length(last) < min(map(_length, lasts))
 
     def _parse(self, lines: list[str]) -> Floats:
-        with suppress(ValueError, UserWarning):
+        """A few bad lines slow down only the part of the block that they are in."""
+        with suppress(ValueError):
             return self._parse_sound(lines)
-        if len(lines) >= _FEWEST_HALVED * 8:
-            size = len(lines) // 8 + 1
+        if len(lines) >= _FEWEST_DIVIDED:
+            size = len(lines) // _PARTS + 1
             return np.vstack(
                 [self._parse(lines[start : start + size]) for start in range(0, len(lines), size)]
             )
@@ -95,40 +92,42 @@ class RowParser:
         return np.array(rows, dtype=float).reshape(-1, len(self.places))
 
     def _parse_sound(self, lines: list[str]) -> Floats:
+        """Raises ValueError unless all lines are alike and hold plain numbers."""
         delimiter, text = self._dialect.delimiter, "\n".join(lines)
-        if "n" not in self._shape or (
-            self._dialect.mark == "," and ("." in text or "," in (delimiter or ""))
-        ):
-            raise ValueError
-        count = (lambda part: part.count(delimiter) + part.count("\n") + 1) if delimiter else _count_words
-        if not lines or count(lines[0]) > len(self._shape) or count(text) != count(lines[0]) * len(lines):
+        width = self._count_cells(lines[0]) if lines else 0
+        if not 0 < width <= len(self._shape) or self._count_cells(text) != width * len(lines):
             raise ValueError
         if self._dialect.mark == ",":
-            if "l" in self._shape:
+            if "." in text or "," in (delimiter or "") or ("l" in self._shape and re.search(r",\D", text)):
                 raise ValueError
-            lines = text.replace(",", ".").split("\n")
-        try:
+            text = text.replace(",", ".")
+            lines = text.split("\n")
+        with suppress(ValueError):
             return self._load(lines)
-        except ValueError:
-            if not delimiter or "l" in self._shape:
-                raise
-        mark = re.escape(delimiter)
-        rows = self._load(
-            re.sub(rf"{mark} *(?={mark}|$)", f"{delimiter}nan", "\n".join(lines), flags=re.M).split("\n")
-        )
-        return rows
+        if not delimiter:
+            raise ValueError
+        text = f"{text}\n".replace(f"{delimiter} ", delimiter)
+        for following in (delimiter, delimiter, "\n"):
+            text = text.replace(delimiter + following, delimiter + _EMPTY + following)
+        return self._load(text.split("\n")[:-1])
+
+    def _count_cells(self, text: str) -> int:
+        delimiter = self._dialect.delimiter
+        return text.count(delimiter) + text.count("\n") + 1 if delimiter else len(text.split())
 
     def _load(self, lines: list[str]) -> Floats:
-        with warnings.catch_warnings(action="error"):  # NumPy only warns of a block of blank lines
-            return np.loadtxt(
-                lines,
-                delimiter=self._dialect.delimiter,
-                usecols=self.places,
-                converters=self._converters,
-                comments=None,
-                quotechar='"',
-                ndmin=2,
-            )
+        rows = np.loadtxt(
+            lines,
+            delimiter=self._dialect.delimiter,
+            usecols=self.places,
+            converters=self._converters,
+            comments=None,
+            quotechar='"',
+            ndmin=2,
+        )
+        if len(rows) != len(lines):  # a stray quote has joined some
+            raise ValueError
+        return rows
 
     def _row(self, line: str, damage: Damage) -> list[float]:
         """Nothing for a line that holds no samples."""
@@ -159,17 +158,17 @@ class RowParser:
 
     def _code(self, cell: str) -> float:
         cell = cell.strip()
-        if not cell or (cell not in self.texts and len(self.texts) >= MAX_ANNOTATIONS):
+        if cell in ("", _EMPTY) or (cell not in self.texts and len(self.texts) >= MAX_ANNOTATIONS):
             return -1
         return self.texts.setdefault(cell, len(self.texts))
 
 
-def _count_words(text: str) -> int:
-    return len(text.split())
+def _length(cell: str) -> int:
+    return len(cell.lstrip("+-"))
 
 
 def usual_shape(shapes: Sequence[str]) -> str:
-    """The shape of most rows of numbers, with each cell that is often filled."""
+    """The commonest shape with numbers. One that is mostly numbers counts double."""
     weights: dict[str, int] = {}
     for shape in shapes:
         if "n" in shape:

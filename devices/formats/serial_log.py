@@ -8,15 +8,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from myofit.devices.formats.dialects import TIME_OF_DAY, seconds_of_day
+from myofit.devices.formats.limits import LARGEST_VALUE
 from myofit.devices.formats.names import tidy
-from myofit.devices.formats.rows import LEFT_OUT, Damage
+from myofit.devices.formats.rows import LEFT_OUT, RECENT_LINES, Damage
 from myofit.dsp.arrays import Floats
 
 _STAMP = re.compile(rf"(?<![\w:.])(?=\d\d?:\d\d:\d\d|\d{{4}}-){TIME_OF_DAY.pattern}", TIME_OF_DAY.flags)
 _BYTES = re.compile(r"\bb'|\\[rnt]")  # as Python prints what it read
 _VALUE = re.compile(
     r"(?:(?<!\w)([^\W\d][\w ()\[\]/.]{0,40}?)[\"']?(?: ?[:=]+\s*|\s+)|(?<![\w.]))"
-    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan\b|inf\b|ovf\b)(?![\d.]| ?[:=])(?: ?(?:[mu]?[Vs]|N|k?g)\b(?! ?[:=]))?"
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan\b|inf\b|ovf\b)(?![\d.]| ?[:=])"
+    r"(?: ?(?:[mu]?[Vs]|N|k?g)\b(?! ?[:=]))?"
 )
 STAMP = "Time (s)"
 _COMMON = 0.2  # a name that is rarer than this share of the commonest is a message, not a channel
@@ -55,7 +57,7 @@ class LogParser:
 
     def parse(self, lines: list[str]) -> Floats:
         rows = []
-        self._recent = (self._recent + [line for line in lines[-200:] if line])[-200:]
+        self._recent = (self._recent + [line for line in lines[-RECENT_LINES:] if line])[-RECENT_LINES:]
         for line in lines:
             values = {key: value for key, value in _values(line).items() if key in self._keys}
             channels = values.keys() - {STAMP}
@@ -69,7 +71,7 @@ class LogParser:
             if len(self._row) == len(self._keys):
                 rows.append(self._take_row())
         block = np.array(rows, dtype=float).reshape(-1, len(self._keys))
-        return np.where(np.isinf(block), np.nan, block)
+        return np.where(np.abs(block) < LARGEST_VALUE, block, np.nan)
 
     def finish(self, line: str) -> Floats | None:
         """The last line, which has no line end. None if it was cut short."""

@@ -30,6 +30,8 @@ def clock_from(stamps: Stamps, rows: int, unit_s: float | None, resources: ExitS
     if not (steps > 0).any() or (steps < 0).mean() > 0.25:
         return Clock(rows, None), 1.0
     period = _usual_step(steps[steps >= 0])
+    in_clumps = (steps < period / 4).mean() > 0.25
+    period = _step_in_clumps(head, period) if in_clumps else period
     unit = unit_s or _guess_unit(head[0], period)
 
     def times() -> Iterator[Floats]:
@@ -47,7 +49,6 @@ def clock_from(stamps: Stamps, rows: int, unit_s: float | None, resources: ExitS
         rate_hz = _simplest(1 / period, 1e-4 / period)
         _place(times(), period, rate_hz, knots)
         return StampedClock(rows, rate_hz, knots, 1.5 / rate_hz, even=True), unit
-    in_clumps = (steps < period / 4).mean() > 0.25
     _spread(times(), period, period if in_clumps else 0.0, knots)
     gap_s = max(_SHORTEST_GAP_S, _GAP_STEPS * period)
     return StampedClock(rows, float(f"{1 / period:.3g}"), knots, gap_s, False, unit_s is None), unit
@@ -74,6 +75,14 @@ def _usual_step(steps: Floats) -> float:
                 return float(steps[usual].mean())
             return float(means[np.abs(means / middle - 1) < 0.5].mean())
     return float(steps.mean())
+
+
+def _step_in_clumps(stamps: Floats, roughly: float) -> float:
+    """From the end of one clump to the end of another, so that none counts in part."""
+    ends = np.flatnonzero(np.diff(stamps) > roughly)
+    seconds, rows = np.diff(stamps[ends]), np.diff(ends)
+    usual = (seconds > 0) & (seconds < _GAP_STEPS * roughly * rows)
+    return float(seconds[usual].sum() / rows[usual].sum()) if usual.any() else roughly
 
 
 def _guess_unit(first: float, step: float) -> float:
@@ -103,7 +112,10 @@ def _mended(stamps: Stamps, period: float, day: float) -> Iterator[Floats]:
         rows = np.arange(len(joined))
         known = np.isfinite(joined)
         if known.any():
-            joined = np.interp(rows, rows[known], joined[known])
+            beyond = np.minimum(rows - rows[known][0], 0) + np.maximum(rows - rows[known][-1], 0)
+            joined = np.interp(rows, rows[known], joined[known]) + beyond * period
+            if np.isnan(last):
+                joined[0] = joined[1]
             before, middle, after = joined[:-2], joined[1:-1], joined[2:]
             wild = (before <= after) & ((middle < before) | (middle > after))
             middle = np.where(wild, (before + after) / 2, middle)
@@ -165,7 +177,7 @@ def _spread(times: Iterator[Floats], period: float, apart: float, knots: Spool) 
     last, shift = np.zeros((0, 2)), 0.0
     for ends in _clump_ends(times, apart):
         if not len(last):
-            shift = ends[0, 0] * period
+            shift = ends[0, 0] * period - ends[0, 1]
             last = np.zeros((1, 2))
             knots.append(last)
             ends = ends[ends[:, 0] > 0]

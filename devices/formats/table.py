@@ -84,10 +84,11 @@ class _Table:
         self._resources = resources
         sample = spool.read(0, _SAMPLE_ROWS).T
         self._meanings = list(map(_meaning, self._headings, self._letters, sample))
-        self._lengths = np.zeros(spool.width, int)
+        self._lengths, self._known = np.zeros((2, spool.width), int)
         done = 0
         for block in spool.blocks():
             known = ~np.isnan(block)
+            self._known += known.sum(axis=0)
             ends = done + len(block) - known[::-1].argmax(axis=0)
             self._lengths = np.where(known.any(axis=0), ends, self._lengths)
             done += len(block)
@@ -125,6 +126,11 @@ class _Table:
                     heading.group,
                 )
             )
+        missing = [
+            column.clock.rows - self._known[index] for column, index in zip(columns, signals, strict=True)
+        ]
+        if count := sum(max(0, each) for each in missing):
+            self.notes.append(f"Cells with no value count as lost samples: {count}.")
         self.notes = list(dict.fromkeys(self.notes))
         return columns, signals
 
