@@ -133,17 +133,19 @@ class Model:
             )
 
 
-def check_alike(subject: str, channels: Sequence[str], rate_hz: float, stream: Stream) -> None:
+def check_alike(
+    subject: str, channels: Sequence[str], rate_hz: float, stream: Stream, other: str = "this signal"
+) -> None:
     """Refuse a stream that has other muscle channels or another rate."""
     names = [stream.channels[index].name for index in stream.emg]
     if names != list(channels):
         raise MyofitError(
-            f"{subject} {_listed(channels)}, but this signal has {_listed(names)}. "
+            f"{subject} {_listed(channels)}, but {other} has {_listed(names)}. "
             "Use the same channels, or train a new model."
         )
     if not math.isclose(stream.rate_hz, rate_hz, rel_tol=_RATE_TOLERANCE):
         raise MyofitError(
-            f"{subject} a sample rate of {rate_hz:g} Hz, but this signal has {stream.rate_hz:g} Hz. "
+            f"{subject} a sample rate of {rate_hz:g} Hz, but {other} has {stream.rate_hz:g} Hz. "
             "Use the same rate, or train a new model."
         )
 

@@ -37,7 +37,8 @@ class Recipe:
         """The CNN has its own input, and envelope sensors offer nothing but amplitude."""
         if self.classifier == "cnn":
             return "bins"
-        return self.features if all(each.kind == "raw" for each in examples.stream.channels) else "amplitude"
+        kinds = {examples.stream.channels[index].kind for index in live_channels(examples)}
+        return self.features if kinds == {"raw"} else "amplitude"
 
     def sizes(self, examples: Examples) -> tuple[int, int]:
         """The window and the step, in samples."""
@@ -65,13 +66,13 @@ def _within_limits(milliseconds: float) -> float:
 
 def usable(examples: Examples, recipe: Recipe) -> Examples:
     """The repetitions that hold a window, or a refusal if they cannot teach a model and test it."""
-    window, step = recipe.sizes(examples)
     names = list(examples.counts)
     if len(names) < 2:
         found = f"Only one gesture, {names[0]}, is labelled" if names else "No gestures are labelled"
         raise MyofitError(f"{found}. Record at least two gestures, rest among them.")
     if len(names) > MAX_GESTURES:
         raise MyofitError(f"{len(names)} gestures are labelled. Train {MAX_GESTURES} at most.")
+    window, step = recipe.sizes(examples)
     examples = _with_rest_in_two(examples)
     examples = examples.having(
         each for each in examples.repetitions if len(window_starts(each, window, step))
