@@ -11,6 +11,7 @@ from myofit.dsp.filters import Filters, mains_lines
 from myofit.dsp.frames import Edge, Frames
 from myofit.dsp.onsets import Onsets
 from myofit.dsp.settings import SPECS, Settings
+from myofit.dsp.sites import sites
 from myofit.dsp.state import Stateful
 from myofit.dsp.stream import Stream
 from myofit.dsp.windows import Timing, whole_samples, windows
@@ -30,7 +31,7 @@ class Sensing(Stateful):
 
     def __init__(self, stream: Stream, rate_hz: float) -> None:
         self._rate_hz = rate_hz
-        self._close, self._open, self._feedback = stream.close, stream.open, stream.feedback
+        self._sites, self._feedback = sites(stream), stream.feedback
         self._vital = [index for index in (stream.close, stream.open, stream.feedback) if index is not None]
         self._filters = Filters(stream, rate_hz)
         self._denoiser: Denoiser | None = None
@@ -105,16 +106,8 @@ class Sensing(Stateful):
         frames["level"] = level.T
         if self._feedback is not None:
             frames["piezo_level"] = level[self._feedback]
-        settings = self._settings
-        for name, channel, gain, on, top in (
-            ("close_level", self._close, settings.gain, settings.on_level, settings.max_level),
-            ("open_level", self._open, settings.open_gain, settings.open_on_level, settings.open_max_level),
-        ):
-            if channel is not None:
-                allowed = frames["valid"] & (frames["active"][:, channel] | (not settings.onset_gate))
-                frames[name] = (
-                    np.minimum(np.maximum((gain * level[channel] - on) / (top - on), 0), 1) * allowed
-                )
+        for site in self._sites:
+            frames[site.field] = site.level(level[site.channel], frames, self._settings)
 
     def _fast_part(self, feedback: Floats, ends: Ints) -> Floats:
         """The mean size, in each hop, of the feedback's vibration."""

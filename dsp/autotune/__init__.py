@@ -1,0 +1,1 @@
+"""Proposing settings from a recording."""
