@@ -20,7 +20,7 @@ COUNTS = "counts"
 
 @dataclass
 class Column:
-    """One signal of a file. The role and kind of its channel are guessed later, unless it is `settled`."""
+    """One signal of a file. The role and kind of its channel are guessed later."""
 
     channel: Channel
     number: int
@@ -30,7 +30,6 @@ class Column:
     """What else the file says about it, such as the sensor or the device."""
     as_emg: Channel | None = None
     """The channel with the scale that holds if it turns out to be a muscle."""
-    settled: bool = False
 
 
 class Annotation(NamedTuple):
@@ -53,6 +52,15 @@ class Contents:
     resources: ExitStack
     notes: list[str] = field(default_factory=list)
     annotations: list[Annotation] = field(default_factory=list)
+    has_roles: bool = False
+    """Whether the file states each channel's role and kind, as a session does."""
+
+    def by_clock(self) -> dict[Clock, list[int]]:
+        """The places of the columns that can be read together."""
+        groups: dict[Clock, list[int]] = {}
+        for index, column in enumerate(self.columns):
+            groups.setdefault(column.clock, []).append(index)
+        return groups
 
     def close(self) -> None:
         self.resources.close()

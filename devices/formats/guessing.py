@@ -10,7 +10,7 @@ from myofit.devices.formats.contents import Column, Contents
 from myofit.devices.formats.limits import LARGEST_VALUE
 from myofit.devices.formats.names import Meaning, distinct, meaning_of, names_envelope
 from myofit.dsp.arrays import Floats
-from myofit.dsp.stream import Channel, Kind
+from myofit.dsp.stream import Channel, Kind, Role, site_role
 
 Look: TypeAlias = Literal["raw", "envelope", "slow", "steps"]
 
@@ -28,13 +28,14 @@ _ELECTRODE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fcpto])(z|\d{1,2})", re.IGNOREC
 
 class Guess(NamedTuple):
     channel: Channel
-    """With the role emg, feedback or other."""
-    by_look: bool
+    by_look: bool = False
     """Whether nothing but its values says that it is a muscle."""
 
 
 def guess_channels(contents: Contents) -> list[Guess]:
     columns = contents.columns
+    if contents.has_roles:
+        return [Guess(column.channel) for column in columns]
     meanings = [_meaning(column) for column in columns]
     if {"cz", "fz", "pz"} & {column.channel.name.lower() for column in columns} and contents.format == "edf":
         meanings = [
@@ -48,31 +49,31 @@ def guess_channels(contents: Contents) -> list[Guess]:
         likely = [index for index in unknown if looks[index] == "raw" and _is_like(columns[index], named)]
     else:
         likely = _likely_muscles(columns, looks, unknown)
+    muscles = [index for index, meaning in enumerate(meanings) if meaning == "emg" or index in likely]
+    sensor = meanings.index("piezo") if "piezo" in meanings else None
     guesses = []
     for index, name in enumerate(distinct([column.channel.name for column in columns])):
-        channel, meaning = replace(columns[index].channel, name=name), meanings[index]
-        if not columns[index].settled:
-            is_emg = meaning == "emg" or index in likely
-            channel = replace(
-                channel,
-                role="emg" if is_emg else "feedback" if meaning == "piezo" else "other",
-                kind=_kind(columns[index], meaning, looks[index]),
-            )
-        guesses.append(Guess(channel, index in likely and not columns[index].settled))
+        role: Role = site_role(muscles.index(index)) if index in muscles else "other"
+        kind = _kind(columns[index], meanings[index], looks[index])
+        channel = replace(
+            columns[index].channel, name=name, role="feedback" if index == sensor else role, kind=kind
+        )
+        guesses.append(Guess(channel, index in likely))
     return guesses
 
 
 def _meaning(column: Column) -> Meaning | None:
     """A sensor's or device's word goes before a muscle's name, which may only say where the sensor sat."""
     by_name, by_hint = meaning_of(column.channel.name), meaning_of(column.hint)
+    by_name = None if by_name == "time" else by_name  # the reader has taken out the true times
+    by_hint = by_hint if by_hint in ("emg", "piezo", "force", "other") else None
     unit = column.channel.unit
     if by_name in (None, "emg") and re.fullmatch(r"N|k?gf|kg|lbs?", unit):
         return "force"
     if by_name in (None, "emg") and re.fullmatch(r"[gG]|deg.*|rad.*|°.*|[cm]?m(/s.*)?|N.?m+|Hz", unit):
         return "other"
-    if by_name == "emg" and by_hint and "emg" not in column.channel.name.lower():
-        return by_hint if by_hint in ("emg", "piezo", "force", "other") else by_name
-    return by_name or (by_hint if by_hint in ("emg", "piezo", "force", "other") else None)
+    is_muscle_name = by_name == "emg" and "emg" not in column.channel.name.lower()
+    return by_hint or by_name if is_muscle_name else by_name or by_hint
 
 
 def _is_like(column: Column, muscles: list[Column]) -> bool:
@@ -113,8 +114,7 @@ def _kind(column: Column, meaning: Meaning | None, look: Look) -> Kind:
 def _looks(contents: Contents) -> list[Look]:
     """Judged on pieces from all over the file."""
     looks: dict[int, Look] = {}
-    for clock in dict.fromkeys(column.clock for column in contents.columns):
-        wanted = [index for index, column in enumerate(contents.columns) if column.clock == clock]
+    for clock, wanted in contents.by_clock().items():
         window = int(np.clip((clock.rate_hz or _USUAL_RATE_HZ) * _WINDOW_S, 8, _PIECE_ROWS))
         rows = max(1, min(_PIECE_ROWS, _SAMPLE_VALUES // _PIECES // len(wanted)) // window) * window
         starts = range(0, clock.rows, max(rows, clock.rows // _PIECES))

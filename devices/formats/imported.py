@@ -15,9 +15,10 @@ from myofit.devices.recording import Recording
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Event, Label
-from myofit.dsp.stream import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, Channel, Kind, Stream, site_role
+from myofit.dsp.kinds import kind_for
+from myofit.dsp.stream import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, Channel, Kind, Role, Stream, site_role
 
-_NAMES_LISTED = 12
+_NAMES_OFFERED = 16
 _PIECE_ROWS = 1 << 15
 
 
@@ -28,8 +29,8 @@ class Choices:
     rate_hz: float | None = None
     emg: Sequence[str] = ()
     piezo: str | None = None
-    """Empty for none, where None leaves it to the file."""
     kinds: Mapping[str, Kind] = field(default_factory=dict)
+    """`*` stands for every muscle channel."""
 
 
 class ImportedRecording(Recording):
@@ -53,7 +54,7 @@ class ImportedRecording(Recording):
             for index, channel in chosen.items()
         )
         if moved := [chosen[index].name for index in chosen if self._has_other_rate(index)]:
-            self.notes.append(f"Sampled at another rate, and interpolated to the EMG's: {_listed(moved)}.")
+            self.notes.append(f"Interpolated from another rate to that of the EMG: {_listed(moved)}.")
         self._place_annotations()
 
     @property
@@ -105,37 +106,28 @@ class ImportedRecording(Recording):
         if piezo in emg or len(set(emg)) < len(emg):
             raise MyofitError("A channel is named twice in --emg and --piezo. Give each channel one role.")
         muscles = emg or [index for index, each in enumerate(channels) if each.is_emg and index != piezo]
-        if choices.piezo is None:
+        keeps_sites = not emg and (piezo is None or not channels[piezo].is_emg)
+        if piezo is None:
             sensors = (index for index, each in enumerate(channels) if each.role == "feedback")
             piezo = next((index for index in sensors if index not in muscles), None)
-        keeps_roles = not emg and self._contents.columns[0].settled
-        for index, channel in enumerate(channels):
-            if index in muscles:
-                channels[index] = self._as_muscle(index, channel, muscles.index(index), keeps_roles)
-            elif index == piezo:
-                kind: Kind = "force" if channel.kind in ("force", "envelope") else "piezo"
-                channels[index] = replace(channel, role="feedback", kind=kind)
-            else:
-                channels[index] = replace(channel, role="other")
         for name, kind in choices.kinds.items():
             for index in muscles if name == "*" else [self._find(name, "--kind")]:
                 channels[index] = replace(channels[index], kind=kind)
-        self._remark_on_roles(guesses, muscles, bool(emg))
-        return {index: channels[index] for index in self._within_limit(channels)}
-
-    def _as_muscle(self, index: int, channel: Channel, position: int, keeps_role: bool) -> Channel:
-        kind: Kind = "envelope" if channel.kind in ("envelope", "force") else "raw"
-        scaled = self._contents.columns[index].as_emg if kind == "raw" else None
-        role = channel.role if keeps_role else site_role(position)
-        return replace(scaled or channel, name=channel.name, role=role, kind=kind)
-
-    def _remark_on_roles(self, guesses: Sequence[Guess], muscles: Sequence[int], told: bool) -> None:
+        for index, channel in enumerate(channels):
+            role: Role = "feedback" if index == piezo else "other"
+            if index in muscles:
+                role = channel.role if keeps_sites else site_role(muscles.index(index))
+            scaled = (
+                self._contents.columns[index].as_emg if index in muscles and channel.kind == "raw" else None
+            )
+            kind = kind_for(role, channel.kind)
+            channels[index] = replace(scaled or channel, name=channel.name, role=role, kind=kind)
         by_look = [self._names[index] for index in muscles if guesses[index].by_look]
-        self.roles_guessed = not told and len(guesses) > 1 and bool(by_look)
-        if self.roles_guessed:
+        if by_look and not emg and len(muscles) < len(channels):
             self.notes.append(f"Taken for EMG by their look: {_listed(by_look)}. To choose, give --emg NAME.")
         elif not muscles:
             self.notes.append("No channel seems to be EMG. Name one with --emg NAME.")
+        return {index: channels[index] for index in self._within_limit(channels)}
 
     def _within_limit(self, channels: Sequence[Channel]) -> list[int]:
         needed = [index for index, channel in enumerate(channels) if channel.role != "other"]
@@ -174,7 +166,9 @@ class ImportedRecording(Recording):
             wanted = name if spellings is self._names else name.strip().casefold()
             if spellings.count(wanted) == 1:
                 return spellings.index(wanted)
-        offered = _listed([f"{each} ({number})" for each, number in zip(self._names, numbers, strict=True)])
+        offered = _listed(
+            [f"{each} ({number})" for each, number in zip(self._names, numbers, strict=True)], _NAMES_OFFERED
+        )
         raise MyofitError(
             f"{self.path.name} has no channel “{name}”. Give {flag} a name or number of: {offered}."
         )
@@ -211,7 +205,7 @@ class ImportedRecording(Recording):
         self.samples = max(1, round(samples))
         if self.resampled:
             self.notes.append(
-                f"The time stamps are uneven, so its {clock.rows} rows were resampled to {self.rate_hz:g} Hz."
+                f"The time stamps are uneven, so the {clock.rows} rows were resampled to {self.rate_hz:g} Hz."
             )
         elif self.samples > clock.rows:
             self.notes.append(
@@ -236,6 +230,6 @@ class ImportedRecording(Recording):
         self.labels, self.markers = labels, markers
 
 
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _NAMES_LISTED
-    return ", ".join(names[:_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
+def _listed(names: Sequence[str], most: int = 4) -> str:
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")

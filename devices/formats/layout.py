@@ -22,6 +22,7 @@ _SECTION_RATE = re.compile(r'[",;\s]*(\d+(?:\.\d+)?)[",;\s]*')
 _COMMENT = re.compile(r'[" ]*(%|#(?![A-Z/0]+[!?]?[",;\t]))')  # but not a spreadsheet's #N/A
 _LOG_SIGNS = re.compile(r"->|[:=]\s*[-+.\d]*$|^[\[(<][-+\d]|\d[\])>]$")
 _LOG_FIT = 0.4
+_FEWEST_WORDY_ROWS = 4
 
 
 @dataclass
@@ -46,13 +47,14 @@ def find_layout(text: TextFile, decimal: Decimal | None) -> Layout:
     known = known[: MAX_HEADER_LINES + _ROWS_AFTER_HEADER]
     dialect, notes = find_dialect(known, decimal)
     sample = sample_of(known)
-    shape = usual_shape([dialect.shape(line) for line in sample])
+    shapes = [dialect.shape(line) for line in sample]
+    shape = usual_shape(shapes)
     check_columns(text.path.name, len(shape.rstrip()))
     if _is_log(dialect, shape, sample) and (log := LogParser(known[-_ROWS_AFTER_HEADER:])).fit > _LOG_FIT:
         start = next(index for index, line in enumerate(known) if log.holds_samples(line))
         header = Header([Heading(name) for name in log.names], "serial-log", stated_rate(head[:start]))
         return Layout(header, log, "n" * len(log.names), head[:start], chain([head[start:]], blocks))
-    if not shape:
+    if not shape or _is_prose(shape, shapes):
         raise no_samples(text.path.name)
     start = _first_row(known, dialect, shape)
     shape = _widened(shape, [dialect.shape(line) for line in known[start : start + 3]])
@@ -112,6 +114,12 @@ def _is_log(dialect: Dialect, shape: str, sample: Sequence[str]) -> bool:
     rows = [dialect.split(line) for line in sample if dialect.shape(line) == shape]
     texts = [cell for cell, letter in zip(rows[0], shape, strict=True) if letter == "t"]
     return any(map(_LOG_SIGNS.search, texts))
+
+
+def _is_prose(shape: str, shapes: Sequence[str]) -> bool:
+    """Whether the numbers are only a few among words, in lines that are not alike."""
+    wordy = sum(each.count("t") > each.count("n") for each in shapes) > len(shapes) / 2
+    return wordy and shapes.count(shape) < max(_FEWEST_WORDY_ROWS, len(shapes) / 3)
 
 
 def _first_row(lines: Sequence[str], dialect: Dialect, shape: str) -> int:

@@ -108,9 +108,7 @@ def _session(path: Path) -> Recording | None:
 
 def _contents_of(session: Recording, resources: ExitStack) -> Contents:
     clock = Clock(session.samples, session.rate_hz)
-    columns = [
-        Column(channel, number, clock, settled=True) for number, channel in enumerate(session.channels, 1)
-    ]
+    columns = [Column(channel, number, clock) for number, channel in enumerate(session.channels, 1)]
     annotations = [Annotation(event.data["text"], clock.time_of(event.sample)) for event in session.markers]
     annotations += [
         Annotation(name, clock.time_of(start), clock.time_of(stop - start))
@@ -124,4 +122,5 @@ def _contents_of(session: Recording, resources: ExitStack) -> Contents:
         resources,
         list(session.notes),
         annotations,
+        has_roles=True,
     )

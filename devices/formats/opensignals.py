@@ -46,13 +46,12 @@ def describe_columns(
             first += len(names)
     except _MALFORMED as error:
         raise MyofitError(
-            f"The OpenSignals header of {path.name} is damaged. "
-            "Export it again, or delete the header and give --rate HZ."
+            f"The OpenSignals header of {path.name} is damaged. Export it again, or delete the header."
         ) from error
     if first != places[-1] + 1 or any(column.number - 1 not in places for column in columns):
         raise MyofitError(
             f"The header of {path.name} lists {first} columns, but its rows have {places[-1] + 1}. "
-            "Export it again, or delete the header and give --rate HZ."
+            "Export it again, or delete the header."
         )
     return columns, [places.index(column.number - 1) for column in columns]
 

@@ -29,6 +29,9 @@ class Damage:
         count, first = self._found.get(what, (0, line))
         self._found[what] = count + 1, first
 
+    def count(self, what: str) -> int:
+        return self._found.get(what, (0, ""))[0]
+
     def notes(self) -> list[str]:
         return [
             f"{what}: {count} line{'s' * (count > 1)}, beginning with “{tidy(first)[:40]}”."

@@ -22,7 +22,7 @@ from myofit.devices.formats.headers import Header, Heading
 from myofit.devices.formats.layout import Layout, find_layout, no_samples
 from myofit.devices.formats.limits import MAX_ANNOTATIONS, check_length, is_rate
 from myofit.devices.formats.names import Meaning, meaning_of, seconds_in, tidy, unit_in
-from myofit.devices.formats.rows import CUT_SHORT
+from myofit.devices.formats.rows import CUT_SHORT, LEFT_OUT
 from myofit.devices.formats.spool import Spool
 from myofit.devices.formats.stamps import clock_from
 from myofit.devices.formats.text import TextFile
@@ -32,6 +32,7 @@ from myofit.dsp.stream import Channel
 
 _SAMPLE_ROWS = 2000
 _FEWEST_ROWS = 8  # to tell a counter or a clock by its values
+_STRAY_ROWS = 50  # so few numbers, among far more lines of text, are no recording
 _SAME_RATE = 0.02
 
 
@@ -41,7 +42,7 @@ def read_table(path: Path, resources: ExitStack, progress: Progress, decimal: De
     spool = Spool(len(layout.parser.places))
     resources.callback(spool.close)
     notes = _fill(spool, layout, text)
-    if not spool.rows:
+    if spool.rows <= min(_STRAY_ROWS, layout.parser.damage.count(LEFT_OUT) / 2):
         raise no_samples(path.name)
     table = _Table(layout, spool, resources)
     if described := opensignals.describe_columns(path, layout.preamble, layout.parser.places, spool.rows):
@@ -55,6 +56,7 @@ def read_table(path: Path, resources: ExitStack, progress: Progress, decimal: De
     def read(wanted: Sequence[int], start: int, stop: int) -> Floats:
         return spool.read(start, stop)[:, [indices[each] for each in wanted]]
 
+    table.note_skips()
     annotations = table.annotations(columns[0].clock)
     return Contents(path, layout.header.format, columns, read, resources, notes + table.notes, annotations)
 
@@ -84,6 +86,8 @@ class _Table:
         self._resources = resources
         sample = spool.read(0, _SAMPLE_ROWS).T
         self._meanings = list(map(_meaning, self._headings, self._letters, sample))
+        if self._letters == ["n"] and not meaning_of(self._headings[0].name):
+            self._meanings = [None]  # a lone column is the signal, even if it only rises
         self._lengths, self._known = np.zeros((2, spool.width), int)
         done = 0
         for block in spool.blocks():
@@ -103,7 +107,8 @@ class _Table:
         signals = [
             index
             for index, meaning in enumerate(self._meanings)
-            if meaning not in ("time", "counter") and self._letters[index] == "n"
+            if self._letters[index] == "n" and meaning != "time"
+            if meaning_of(self._headings[index].name) != "counter"
             if self._lengths[index] or meaning == "emg"
         ]
         in_pairs = len(times) > 1 and all(index + 1 in signals for index in times) and times[0] < signals[0]
@@ -116,6 +121,7 @@ class _Table:
             own = time if in_pairs and time is not None else index if heading.rate_hz else None
             rows = self._spool.rows if own is None else int(self._lengths[own])
             key = (time, heading.rate_hz or self._header.rate_hz, rows)
+            hint = "other" if self._meanings[index] == "counter" else heading.group
             if key not in clocks:
                 clocks[key] = self._clock(*key)
             columns.append(
@@ -123,7 +129,7 @@ class _Table:
                     _channel(heading, self._places[index]),
                     self._places[index] + 1,
                     clocks[key],
-                    heading.group,
+                    hint,
                 )
             )
         missing = [
@@ -170,6 +176,19 @@ class _Table:
     def _column(self, index: int, rows: int) -> Iterator[Floats]:
         return (block[:, index] for block in self._spool.blocks(rows))
 
+    def note_skips(self) -> None:
+        """A counter that wraps cannot tell how much was lost, so its skips are only told."""
+        if "counter" not in self._meanings or self._spool.rows < _FEWEST_ROWS:
+            return
+        index = self._meanings.index("counter")
+        steps = np.diff(self._spool.read(0, _SAMPLE_ROWS)[:, index])
+        usual = next((step for step in (1, 2) if (steps == step).mean() > 0.75), None)
+        skips = usual and sum(
+            int((np.diff(block) > usual).sum()) for block in self._column(index, self._spool.rows)
+        )
+        if skips:
+            self.notes.append(f"The counter skips, so samples were lost: {skips} time{'s' * (skips > 1)}.")
+
     def annotations(self, clock: Clock) -> list[Annotation]:
         found = []
         label, repetition, marker = (self._coded(meaning) for meaning in ("label", "repetition", "marker"))
@@ -209,9 +228,13 @@ def _meaning(heading: Heading, letter: str, values: Floats) -> Meaning | None:
     if meaning is None and heading.unit and seconds_in(heading.unit) and heading.unit.islower():
         return "time"
     values = values[np.isfinite(values)]
-    if meaning is not None or len(values) < _FEWEST_ROWS:
-        return meaning
     steps = np.diff(values)
+    if len(values) < _FEWEST_ROWS:
+        return meaning
+    if meaning == "time" and "emg" in heading.name.lower() and (steps < 0).mean() > 0.1:
+        return "emg"
+    if meaning is not None:
+        return meaning
     whole = (values == np.round(values)).all()
     if whole and (steps == 1).mean() > 0.85 and not (steps == 0).any():
         return "counter"

@@ -119,7 +119,8 @@ LAYOUTS = {
         "V",
     ),
     "LabVIEW": (
-        "LabVIEW Measurement\t\nSeparator\tTab\nTime\t10:11:12.5\n***End_of_Header***\t\n\t\nChannels\t2\t\t\n"
+        "LabVIEW Measurement\t\nSeparator\tTab\nTime\t10:11:12.5\n***End_of_Header***\t\n\t\n"
+        "Channels\t2\t\t\n"
         "Samples\t1200\t1200\t\nY_Unit_Label\tVolts\tVolts\t\nX0\t0.0E+0\t0.0E+0\t\nDelta_X\t0.0005\t0.0005\t\n"
         "***End_of_Header***\t\t\t\nX_Value\tVoltage_0\tVoltage_1\tComment\n" + lines("", A, B, sep="\t"),
         2000,
@@ -127,8 +128,8 @@ LAYOUTS = {
         "V",
     ),
     "LabChart": (
-        "Interval=\t0.001 s\nTimeFormat=\tStartOfBlock\nChannelTitle=\tBiceps\tTriceps\nRange=\t2.0 mV\t2.0 mV\n"
-        + lines(T, A, B, sep="\t"),
+        "Interval=\t0.001 s\nTimeFormat=\tStartOfBlock\nChannelTitle=\tBiceps\tTriceps\n"
+        "Range=\t2.0 mV\t2.0 mV\n" + lines(T, A, B, sep="\t"),
         1000,
         ["Biceps", "Triceps"],
         "",
@@ -305,3 +306,11 @@ def test_labels_break_at_each_repetition_and_markers_are_kept(tmp_path):
     assert file.labels == [("rest", 0, 300), ("hand_close", 300, 600), ("hand_close", 600, 1200)]
     assert [(each.sample, each.data["text"]) for each in file.markers] == [(250, "go")]
     assert len(file.channels) == 1
+
+
+def test_a_counter_is_no_muscle_unless_chosen_and_its_skips_are_told(tmp_path):
+    file = Opened(tmp_path / "a.csv", "ch1,ch2\n" + lines(np.delete(N, 700) % 256, A[1:]))
+    assert file.names == ["ch2"]
+    assert "lost: 1 time." in file.notes
+    assert Opened(tmp_path / "a.csv", emg=["ch1"]).names == ["ch1"]
+    assert Opened(tmp_path / "a.csv", lines(N)).names == ["Column 1"]
