@@ -2,7 +2,11 @@
 
 from typing import NamedTuple, Self
 
+import numpy as np
+
+from myofit.dsp.arrays import Floats
 from myofit.dsp.cues import TRIGGERS, Cue
+from myofit.dsp.frames import Frames
 from myofit.dsp.settings import Settings
 from myofit.dsp.tables import CLASSIC, Pick, Table, quick
 
@@ -87,6 +91,13 @@ class Plan(NamedTuple):
             | {pick - Pick.POWER_GRASP for pick in picks - {Pick.NEXT_GRASP}}
             | set(self.cycle if Pick.NEXT_GRASP in picks else ())
         )
+
+    def signals(self, frames: Frames) -> tuple[Floats, Floats]:
+        """What the closing and the opening site gave, or with a model the closing and opening gestures."""
+        if not self.roles:
+            return frames["close_level"], frames["open_level"] * (self.scheme in TWO_SITE_SCHEMES)
+        shares = np.array([*self.roles, Role()]).take(frames["gesture"], axis=0, mode="wrap")
+        return shares[:, 0] * frames["gesture_speed"], shares[:, 1] * frames["gesture_speed"]
 
 
 def _role(name: str, gestures: tuple[str, ...]) -> Role:

@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QEasingCurve, QSize, Qt, QVariantAnimation
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from myofit.dsp.frames import GRASPS, OBJECT_STATES
@@ -15,6 +16,7 @@ from myofit.widgets.theme import colour
 
 _PICTURE_MM = (290, 225)
 _GLIDE_MS = 280
+_TARGET_MIDDLE, _GHOST_OPACITY = np.array([-44.0, -4.0]), 0.4
 _MISHAPS = {SLIPPING: "warn", DROPPED: "bad", BROKEN: "bad"}
 _STEPS = {"closure": 0.002, "wrist_deg": 0.25, "force_n": 0.5}  # smaller changes cannot be seen
 
@@ -28,6 +30,8 @@ class HandView(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Hand")
         self._left = False
+        self._target: tuple[float, float] | None = None
+        self._ghost = QPixmap()
         self._subject: tuple[Any, ...] = ()
         self._motion: tuple[float, ...] = ()
         self._start = self._scene = POSES["rest"]
@@ -44,7 +48,7 @@ class HandView(QWidget):
 
     def set_side(self, side: str) -> None:
         """Draw a left hand for "left", and a right hand for anything else."""
-        self._left = side.lower() == "left"
+        self._left, self._ghost = side.lower() == "left", QPixmap()
         self.update()
 
     def show_frame(self, frame: Any, object_name: str | None = None, contact: float = 1 / 3) -> None:
@@ -73,14 +77,23 @@ class HandView(QWidget):
             self._show((name,), scene, PROPS.get(name, ""), FREE, name.replace("_", " "))
             self._motion = ()
 
+    def show_target(self, closure: float, wrist_deg: float) -> None:
+        """Draw the shadow of a posture to be matched, behind the hand."""
+        if (closure, wrist_deg) != self._target:
+            self._target, self._ghost = (closure, wrist_deg), QPixmap()
+            self.update()
+
+    def clear_target(self) -> None:
+        if self._target:
+            self._target = None
+            self.update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         scene = self._shown()
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            scale = min(self.width() / _PICTURE_MM[0], self.height() / _PICTURE_MM[1])
-            painter.translate(self.width() / 2, self.height() / 2)
-            painter.scale(-scale if self._left else scale, scale)
-            painter.translate(*-scene.middle)
+            if self._target:
+                painter.drawPixmap(0, 0, self._ghost_of(*self._target))
+            scale = self._frame(painter, scene)
             hand = HandPainter(painter, scene)
             hand.paint(self._thing, self._condition)
             if not self._motion and scene is self._scene:
@@ -88,6 +101,30 @@ class HandView(QWidget):
             if self._condition in _MISHAPS:
                 painter.resetTransform()
                 self._name_mishap(painter, scale)
+
+    def _frame(self, painter: QPainter, scene: Scene) -> float:
+        """Make the painter count in the scene's millimetres. Gives the pixels in one."""
+        scale = min(self.width() / _PICTURE_MM[0], self.height() / _PICTURE_MM[1])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(self.width() / 2, self.height() / 2)
+        painter.scale(-scale if self._left else scale, scale)
+        painter.translate(*-(_TARGET_MIDDLE if self._target else scene.middle))
+        return scale
+
+    def _ghost_of(self, closure: float, wrist_deg: float) -> QPixmap:
+        size = self.size() * self.devicePixelRatioF()
+        if self._ghost.size() != size:
+            self._ghost = QPixmap(size)
+            self._ghost.setDevicePixelRatio(self.devicePixelRatioF())
+            self._ghost.fill(Qt.GlobalColor.transparent)
+            scene = grasping(0, closure, wrist_deg, 0, "", FREE, 1)
+            with QPainter(self._ghost) as painter:
+                self._frame(painter, scene)
+                HandPainter(painter, scene).paint("", FREE)
+                painter.resetTransform()
+                painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+                painter.fillRect(self.rect(), colour("good", _GHOST_OPACITY))
+        return self._ghost
 
     def _name_mishap(self, painter: QPainter, scale: float) -> None:
         font = painter.font()

@@ -155,4 +155,4 @@ class SwitchSettings:
         (500, 10000),
         (2000, 5000),
     )
-    switch_sound: bool = setting(True, "Sound on each switch", "The window sounds a tone for each switch.")
+    switch_sound: bool = setting(True, "Sound on each switch", "The window plays the system's alert sound.")
