@@ -15,6 +15,7 @@ SPAN_S = 4.0
 
 _SHORTEST_S = 1.5
 _FEWEST_SAMPLES = 10
+_LARGEST_COUNT = 1e15
 _WINDOW_S = 0.1
 _QUIET_PERCENTILE = 10
 _SLOWEST_RAW_HZ = 100
@@ -38,7 +39,7 @@ class Verdict(NamedTuple):
         return self.state not in ("waiting", "good", "still")
 
 
-_WAITING = Verdict("waiting", "Listening…")
+WAITING = Verdict("waiting", "Listening…")
 _GOOD = Verdict("good", "Good signal")
 _ABSENT = Verdict("absent", "No values", "Check the cable and the device's power.")
 _FLAT = Verdict("flat", "Flat", "Check the lead, the sensor's power, and that this is the right channel.")
@@ -47,25 +48,26 @@ _STUCK = Verdict(
 )
 _CLIPPING = Verdict("clipping", "Clipping", "Turn the gain down, and press the electrodes on firmly.")
 _NOISY = Verdict(
-    "noisy", "Noisy", "Ask the patient to relax. If it stays, clean the skin and renew the electrodes."
+    "noisy", "Noisy", "Have the patient relax. If it stays, clean the skin and renew the electrodes."
 )
-_WANDERING = Verdict(
-    "noisy", "Noisy: the baseline wanders", "Tape the leads down, and refit loose electrodes."
+_WANDERING = Verdict("noisy", "Noisy baseline", "Tape the leads down, and refit loose electrodes.")
+_TOO_SLOW = Verdict(
+    "noisy", "Rate too low", "Raw EMG needs a faster rate. Raise it, or choose Envelope sensor."
 )
-_TOO_SLOW = Verdict("noisy", "Too slow for raw EMG", "Sample at 500 Hz or more, or choose Envelope sensor.")
-_HUM_REMEDY = "Check the reference electrode, unplug the charger, and move away from mains leads."
+_HUM_REMEDY = "Check the reference electrode, unplug the charger, and avoid mains leads."
 
 
 def assess(counts: Floats, stream: Stream) -> list[Verdict]:
     """A verdict for each channel. Noise and hum are judged between contractions."""
     if len(counts) < max(_SHORTEST_S * stream.rate_hz, _FEWEST_SAMPLES):
-        return [_WAITING] * len(stream.channels)
+        return [WAITING] * len(stream.channels)
     return [
         _assess(counts[:, index], channel, stream.rate_hz) for index, channel in enumerate(stream.channels)
     ]
 
 
 def _assess(counts: Floats, channel: Channel, rate_hz: float) -> Verdict:
+    counts = np.where(np.abs(counts) < _LARGEST_COUNT, counts, np.nan)
     values = counts[np.isfinite(counts)]
     if len(values) < _FEWEST_SAMPLES:
         return _ABSENT

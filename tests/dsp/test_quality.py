@@ -31,7 +31,7 @@ def verdict(counts, rate_hz=1000, **channel):
         ({"hum": 40}, "Humming at 50 Hz"),
         ({"hum": 40, "hum_hz": 60}, "Humming at 60 Hz"),
         ({"rest": 50}, "Noisy"),
-        ({"wander": 200, "burst": 30}, "Noisy: the baseline wanders"),
+        ({"wander": 200, "burst": 30}, "Noisy baseline"),
         ({"burst": 400}, "Clipping"),
         ({"rest": 0, "burst": 0}, "Flat"),
     ],
@@ -60,7 +60,7 @@ def test_gaps_and_too_little_signal():
     assert verdict(counts).state == "good"
     assert verdict(counts * np.nan).state == "absent"
     assert verdict(counts[:0]).state == "waiting"
-    assert verdict(signal(20), 20).title == "Too slow for raw EMG"
+    assert verdict(signal(20), 20).title == "Rate too low"
 
 
 @pytest.mark.parametrize(
