@@ -8,7 +8,7 @@ import numpy as np
 from myofit.devices.recording import Recording
 from myofit.dsp.analysis import separability
 from myofit.dsp.analysis.band import Band
-from myofit.dsp.analysis.fatigue import Fatigue, fatigue, pieces
+from myofit.dsp.analysis.fatigue import Fatigue, fatigue, measure, pieces
 from myofit.dsp.analysis.separability import Comparison, Repetition
 from myofit.dsp.analysis.spectrum import Cleanliness, band_is_cut, check_rate, cleanliness
 from myofit.dsp.analysis.tone_sets import LearntSets, learn_sets
@@ -37,8 +37,8 @@ class Selection:
     channels: tuple[int, ...]
     start: int
     stop: int
-    on_block: Callable[[int], object] = lambda sample: None
-    """Told how far reading has come. It may raise to end the work."""
+    on_block: Callable[[int], object] = lambda rows: None
+    """Told the size of each block that is read. It may raise to end the work."""
 
     @classmethod
     def whole(cls, recording: Recording, channels: Sequence[int]) -> "Selection":
@@ -63,6 +63,9 @@ class Selection:
         cut = (Label(name, max(a, self.start), min(b, self.stop)) for name, a, b in self.recording.labels)
         return [label for label in cut if label.start < label.stop]
 
+    def only(self, channel: int) -> "Selection":
+        return replace(self, channels=(channel,))
+
     def between(self, start: int, stop: int) -> "Selection":
         return replace(self, start=start, stop=min(stop, self.stop))
 
@@ -70,14 +73,16 @@ class Selection:
         return self.between(self.start, self.start + round(seconds * self.stream.rate_hz))
 
     def counts(self) -> Iterator[Floats]:
-        reached = self.start
         for block in self.recording.blocks(self.start, self.stop):
-            reached += len(block)
-            self.on_block(reached)
+            self.on_block(len(block))
             yield block[:, self.channels]
 
     def physical(self) -> Iterator[Floats]:
         return map(self.stream.physical, self.counts())
+
+    def samples(self) -> Floats:
+        """The first channel, in its unit."""
+        return np.concatenate([[], *(block[:, 0] for block in self.physical())])
 
     def working(self) -> tuple[Floats, float]:
         """The first channel as the engine takes it in, sound-card rates decimated; and its rate."""
@@ -93,7 +98,7 @@ class Selection:
             if not (channel.is_emg and channel.kind == "raw"):
                 raise MyofitError(
                     f"{channel.name} is not raw EMG, so its spectrum says nothing about the muscle. "
-                    "Choose a raw channel, or mark this one as raw (on the command line, --kind NAME=raw)."
+                    "Choose a raw channel. If this is one, say so with --kind NAME=raw."
                 )
         check_rate(self.stream.rate_hz)
 
@@ -140,15 +145,20 @@ def measure_fatigue(selection: Selection, settings: Settings) -> Fatigue:
     """Of one channel, over the contractions that the engine finds there."""
     selection.check_raw()
     stream = selection.stream
-    calibration = survey(stream, selection.counts, settings)
+    everything = replace(selection, start=0, stop=selection.recording.samples)  # a range may have no rest
+    calibration = survey(stream, everything.counts, settings)
     engine = Engine(stream, settings, calibration)
     edges = [edge for block in selection.counts() for edge in engine.process(block).edges] + engine.finish()
     spans = [(selection.start + start, selection.start + stop) for start, stop, _ in contractions(edges)]
-    signals = (
-        (start / stream.rate_hz, np.vstack(list(selection.between(start, stop).physical()))[:, 0])
+    return fatigue(
+        measure(
+            start / stream.rate_hz,
+            selection.between(start, stop).samples(),
+            stream.rate_hz,
+            calibration.hum_hz,
+        )
         for start, stop in pieces(spans, stream.rate_hz)
     )
-    return fatigue(signals, stream.rate_hz, calibration.hum_hz)
 
 
 def track_tones(selection: Selection, method: str, tones: int | None, band: Band) -> Track:

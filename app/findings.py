@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from myofit.dsp.analysis.band import Band
 from myofit.dsp.analysis.fatigue import Fatigue
-from myofit.dsp.analysis.separability import Comparison, Pair, Verdict
+from myofit.dsp.analysis.separability import Comparison, Pair
 from myofit.dsp.analysis.spectrum import SEGMENT_S, Cleanliness
 from myofit.dsp.analysis.tone_sets import LearntSets, usual_tones
 from myofit.dsp.analysis.tracking import Track
@@ -13,11 +15,6 @@ from myofit.dsp.analysis.tracking import Track
 CLEAN_DB, USABLE_DB, CONTRACTION_DB = 20, 10, 6
 STRONG_HUM = 3
 """Hum this many times the other noise at rest is worth mending at its source."""
-VERDICT_WORDS: dict[Verdict, str] = {
-    "significant": "Distinct",
-    "uncertain": "Uncertain",
-    "insignificant": "Alike",
-}
 
 _NAMED_PAIRS = 3
 _SUSPECT_FALL = 0.1
@@ -26,7 +23,7 @@ _SUSPECT_FALL = 0.1
 class Finding(NamedTuple):
     headline: str
     detail: str
-    mood: Literal["good", "warning", "bad", "neutral"] = "neutral"
+    grade: Literal["info", "good", "warn", "bad"] = "info"
 
     def __str__(self) -> str:
         return f"{self.headline} {self.detail}"
@@ -34,6 +31,15 @@ class Finding(NamedTuple):
 
 def spoken(name: str) -> str:
     return name.replace("_", " ")
+
+
+def amount(value: float) -> str:
+    """Three significant figures or more, and no exponent for a size that one might meet."""
+    return (
+        f"{value:,.0f}"
+        if 100 <= abs(value) < 1e12
+        else np.format_float_positional(value, 3, False, False, "-")
+    )
 
 
 def hertz(tones_hz: Sequence[float]) -> str:
@@ -68,16 +74,16 @@ def on_cleanliness(found: Cleanliness) -> Finding:
         )
     if found.snr_db < CLEAN_DB:
         return Finding(
-            "Usable, but not clean.", f"{ratio} Better contact or noise removal may help.{hum}", "warning"
+            "Usable, but not clean.", f"{ratio} Better contact or noise removal may help.{hum}", "warn"
         )
     if humming:
-        return Finding("Clean, apart from strong hum.", ratio + hum, "warning")
+        return Finding("Clean, apart from strong hum.", ratio + hum, "warn")
     return Finding("Yes, the signal is clean.", ratio + hum, "good")
 
 
 def on_comparison(found: Comparison) -> Finding:
     doubtful = [pair for pair in found.pairs if found.zones.verdict(pair.f) != "significant"]
-    basis = "This is judged against how much the patient's own repeats vary."
+    basis = "This is judged against the patient's own repeats."
     if not found.own:
         basis = (
             "There are too few repeats to know how much this patient varies, so this rests on tables, which "
@@ -87,17 +93,17 @@ def on_comparison(found: Comparison) -> Finding:
         subject = "the two movements" if len(found.pairs) == 1 else f"all {len(found.movements)} movements"
         if found.own:
             return Finding(f"Yes, {subject} can be told apart.", basis, "good")
-        return Finding(f"By the tables, {subject} differ.", basis, "warning")
-    advice = f"Practise making them differ, or move an electrode. {basis}"
+        return Finding(f"By the tables, {subject} differ.", basis, "warn")
+    advice = f"Practise, move an electrode, or see if the Gestures page can part them. {basis}"
     if len(found.pairs) == 1:
         if found.zones.verdict(doubtful[0].f) == "uncertain":
-            return Finding("It is uncertain whether the two movements differ.", advice, "warning")
+            return Finding("It is uncertain whether the two movements differ.", advice, "warn")
         return Finding("No, the two movements look alike.", advice, "bad")
     distinct = len(found.pairs) - len(doubtful)
     return Finding(
-        f"{distinct or 'None'} of the {len(found.pairs)} pairs of movements can be told apart.",
+        f"{distinct or 'None'} of the {len(found.pairs)} pairs of movements are clearly distinct.",
         f"Most alike: {'; '.join(map(pair_name, doubtful[:_NAMED_PAIRS]))}. {advice}",
-        "warning" if distinct else "bad",
+        "warn" if distinct else "bad",
     )
 
 
@@ -137,10 +143,10 @@ def on_fatigue(found: Fatigue) -> Finding:
     facts = f"The median frequency fell {span}, and {size}."
     if amplitude.direction < 0:
         return Finding(
-            "Perhaps, or the effort has eased.", f"{facts} Repeat at a steady effort to be sure.", "warning"
+            "Perhaps, or the effort has eased.", f"{facts} Repeat at a steady effort to be sure.", "warn"
         )
     return Finding(
-        "Yes, the muscle shows signs of tiring.", f"{facts} Allow a rest before calibrating.", "warning"
+        "Yes, the muscle shows signs of tiring.", f"{facts} Allow a rest before calibrating.", "warn"
     )
 
 

@@ -4,7 +4,6 @@ Those on real recordings need the public data, by default in ../shared/data.
 """
 
 import sys
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -37,6 +36,10 @@ def table(*rows):
     print(flush=True)
 
 
+def percent(flags):
+    return f"{100 * np.mean(flags):.0f} %"
+
+
 def tone_row(snr_db, method):
     cells, named = [], []
     for name, tones in PAPER_SETS.tones_hz.items():
@@ -48,7 +51,7 @@ def tone_row(snr_db, method):
         cells.append(f"{shown[0]} ({shown[1]}) s, {errors.mean():.3f} Hz")
         for time_s, found in (Tracker(1000, method).process(signal) for signal in signals):
             named.append(np.mean(np.array(PAPER_SETS.names(found[time_s >= 1])) == name))
-    return [f"{snr_db} dB", f"`{method}`", *cells, f"{100 * np.mean(named):.1f} %"]
+    return [f"{snr_db} dB", f"`{method}`", *cells, percent(named)]
 
 
 def subtraction_row(data, name, noise_db):
@@ -71,8 +74,7 @@ def separability_rows(folder):
     train, *ratios = unseen_repeats(folder, 1000)
     for title, zones in (("own repeats", train.own), ("tables", train.tabulated)):
         shares = [
-            f"{100 * np.mean(f > zones.significant_from):.0f} % ({100 * np.mean(f >= zones.uncertain_from):.0f} %)"
-            for f in ratios
+            f"{percent(f > zones.significant_from)} ({percent(f >= zones.uncertain_from)})" for f in ratios
         ]
         pairs = sum(zones.verdict(pair.f) == "significant" for pair in train.pairs)
         limits = f"{zones.uncertain_from:.3g}, {zones.significant_from:.3g}"
@@ -88,7 +90,7 @@ def recogniser_row(folder, rate_hz):
             recording.labels = [label for label in recording.labels if label.name in three]
             whole = Selection.whole(recording, [])
             scores += [
-                100 * learn_movements(replace(whole, channels=(index,)), DEFAULT_METHOD, Band()).accuracy
+                100 * learn_movements(whole.only(index), DEFAULT_METHOD, Band()).accuracy
                 for index in recording.stream.emg
             ]
     return [f"`{folder.name}`", f"{np.mean(scores):.0f} %", f"{min(scores):.0f}–{max(scores):.0f} %"]

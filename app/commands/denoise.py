@@ -69,8 +69,8 @@ def _rest(whole: Selection, start_s: float, stop_s: float) -> Floats:
     start, stop = round(start_s * whole.stream.rate_hz), round(stop_s * whole.stream.rate_hz)
     if stop > whole.stop:
         raise MyofitError(
-            f"The recording lasts {whole.seconds:.3g} s, too short for a resting range that ends at {stop_s:g} s. "
-            "Choose another with --rest START,STOP."
+            f"The recording lasts {whole.seconds:.3g} s, too short for rest up to {stop_s:g} s. "
+            "Choose another range with --rest START,STOP."
         )
     nothing = np.zeros((0, len(whole.channels)))
     return np.vstack([nothing, *whole.between(start, stop).first(_LONGEST_REST_S).physical()])

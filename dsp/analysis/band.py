@@ -39,6 +39,12 @@ class Band:
         """How much signal it takes for an estimate to settle."""
         return self.response_s * (_RINGING + _FADE_IN)
 
+    @property
+    def reach_hz(self) -> tuple[float, float]:
+        """The lowest and highest frequency that can be an answer."""
+        margin = _MARGIN * (self.high_hz - self.low_hz)
+        return max(self.low_hz - margin, 0), self.high_hz + margin
+
     def check(self, rate_hz: float) -> None:
         if self.high_hz >= rate_hz / 2:
             raise MyofitError(
@@ -48,9 +54,8 @@ class Band:
 
     def holds(self, frequency_hz: Floats) -> Floats:
         """The frequencies, with NaN for those well outside the band."""
-        margin = _MARGIN * (self.high_hz - self.low_hz)
-        inside = (frequency_hz > self.low_hz - margin) & (frequency_hz < self.high_hz + margin)
-        return np.where(inside, frequency_hz, np.nan)
+        low, high = self.reach_hz
+        return np.where((frequency_hz > low) & (frequency_hz < high), frequency_hz, np.nan)
 
 
 class Filter:

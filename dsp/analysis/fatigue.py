@@ -10,13 +10,21 @@ import scipy
 
 from myofit.dsp.analysis.spectrum import SEGMENT_S, muscle_bins, sound_windows, spectrogram, without_hum
 from myofit.dsp.arrays import Floats
+from myofit.dsp.contractions import contractions
 from myofit.dsp.errors import MyofitError
+from myofit.dsp.frames import Edge
 
 FEWEST_POINTS = 4
+LONGEST_PIECE_S = 5.0
 
-_LONGEST_PIECE_S = 5.0
 _SMALLEST_CHANGE = 0.05
 _SIGNIFICANCE = 0.05
+
+
+class Point(NamedTuple):
+    time_s: float
+    median_hz: float
+    rms: float
 
 
 class Trend(NamedTuple):
@@ -51,13 +59,22 @@ class Fatigue:
     amplitude: Trend
 
 
-def pieces(contractions: Iterable[tuple[int, int]], rate_hz: float) -> list[tuple[int, int]]:
+def pieces(spans: Iterable[tuple[int, int]], rate_hz: float) -> list[tuple[int, int]]:
     """Ranges of samples to measure: one for each contraction, and several for a long hold."""
     ranges: list[tuple[int, int]] = []
-    for start, stop in contractions:
-        count = int(np.ceil((stop - start) / rate_hz / _LONGEST_PIECE_S))
+    for start, stop in spans:
+        count = int(np.ceil((stop - start) / rate_hz / LONGEST_PIECE_S))
         ranges += pairwise(np.linspace(start, stop, count + 1).astype(int).tolist())
     return ranges
+
+
+def ready_pieces(edges: Sequence[Edge], done: int, now: int, rate_hz: float) -> list[tuple[int, int]]:
+    """For a live channel: the ranges between `done` and `now` that have ended or lasted long enough."""
+    spans = [(max(start, done), stop) for start, stop, _ in contractions(edges) if stop > done]
+    if edges and edges[-1].onset:
+        start, length = max(edges[-1].sample, done), int(LONGEST_PIECE_S * rate_hz)
+        spans.append((start, now - (now - start) % length))
+    return pieces(spans, rate_hz)
 
 
 def median_frequency(frequency_hz: Floats, density: Floats) -> float:
@@ -66,24 +83,25 @@ def median_frequency(frequency_hz: Floats, density: Floats) -> float:
     return float(np.interp(below[-1] / 2, below, frequency_hz))
 
 
-def fatigue(contractions: Iterable[tuple[float, Floats]], rate_hz: float, hum_hz: Sequence[float]) -> Fatigue:
-    """From each contraction's starting time and its raw samples on one channel."""
-    points = []
-    for start_s, samples in contractions:
-        _, frequency_hz, density = spectrogram(samples, rate_hz)
-        density = density[sound_windows(density)]
-        if len(density):
-            band = muscle_bins(frequency_hz, rate_hz)
-            mean = without_hum(density.mean(axis=0), muscle_bins(frequency_hz, rate_hz, hum_hz))[band]
-            middle_s = start_s + len(samples) / rate_hz / 2
-            points.append(
-                (middle_s, median_frequency(frequency_hz[band], mean), np.sqrt(mean.sum() * frequency_hz[1]))
-            )
+def measure(start_s: float, samples: Floats, rate_hz: float, hum_hz: Sequence[float]) -> Point | None:
+    """One contraction's raw samples on one channel; None if it is too short, flat or lost."""
+    _, frequency_hz, density = spectrogram(samples, rate_hz)
+    density = density[sound_windows(density)]
+    if not len(density):
+        return None
+    band = muscle_bins(frequency_hz, rate_hz)
+    mean = without_hum(density.mean(axis=0), muscle_bins(frequency_hz, rate_hz, hum_hz))[band]
+    rms = float(np.sqrt(mean.sum() * frequency_hz[1]))
+    return Point(start_s + len(samples) / rate_hz / 2, median_frequency(frequency_hz[band], mean), rms)
+
+
+def fatigue(measured: Iterable[Point | None]) -> Fatigue:
+    points = [point for point in measured if point]
     if len(points) < FEWEST_POINTS:
         raise MyofitError(
             f"A trend needs {FEWEST_POINTS} contractions of {SEGMENT_S:g} s or more, and {len(points)} "
             f"{'was' if len(points) == 1 else 'were'} found. Record rest and then more of them, "
-            f"or one hold of {FEWEST_POINTS * _LONGEST_PIECE_S:g} s."
+            f"or one hold of {FEWEST_POINTS * LONGEST_PIECE_S:g} s."
         )
     time_s, median_hz, rms = np.array(points).T
     return Fatigue(time_s, median_hz, rms, _trend(time_s, median_hz), _trend(time_s, rms))

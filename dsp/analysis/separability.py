@@ -70,6 +70,11 @@ class Comparison:
         """Those that give the verdict."""
         return self.own or self.tabulated
 
+    def shapes(self, pair: Pair) -> Floats:
+        """The two movements' amplitudes on each channel (the fourth root of d), as shares of the greatest."""
+        sizes = np.array([self.movements[pair.a], self.movements[pair.b]]) ** 0.25
+        return sizes / np.nanmax(sizes)
+
 
 def spectral_variances(blocks: Iterable[Floats], rate_hz: float, hum_hz: Sequence[float] = ()) -> Floats:
     """d in each window of consecutive blocks, of which there is at least one."""

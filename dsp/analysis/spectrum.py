@@ -19,6 +19,7 @@ _HUM_REACH_HZ = 2 / SEGMENT_S  # the main lobe of a Hann window
 _EXTREME_SHARE = 0.1  # of the windows: the quietest stand for rest and the loudest for effort
 _FEWEST_WINDOWS = 4
 _CUT_DB = -20
+_CLOSE_UP_RESPONSES, _CLOSE_UP_WINDOWS, _CLOSE_UP_BINS = 8, 300, 97
 
 
 class Spectrogram(NamedTuple):
@@ -61,8 +62,9 @@ def muscle_bins(frequency_hz: Floats, rate_hz: float, hum_hz: Sequence[float] = 
     return (frequency_hz >= low) & (frequency_hz <= high) & ~humming
 
 
-def decibels(power_ratio: float) -> float:
-    return float(10 * np.log10(power_ratio))
+def decibels(power: Floats) -> Floats:
+    """NaN where there is none."""
+    return 10 * np.log10(np.where(power > 0, power, np.nan))
 
 
 def sound_windows(density: Floats) -> Flags:
@@ -85,7 +87,7 @@ class Cleanliness:
 
     @property
     def snr_db(self) -> float:
-        return decibels((self.effort / self.rest) ** 2)
+        return float(20 * np.log10(self.effort / self.rest))
 
 
 def cleanliness(samples: Floats, rate_hz: float, hum_hz: Sequence[float]) -> Cleanliness:
@@ -109,6 +111,19 @@ def cleanliness(samples: Floats, rate_hz: float, hum_hz: Sequence[float]) -> Cle
 def without_hum(density: Floats, clear: Flags) -> Floats:
     """The spectrum with a straight line across the bins that are not clear."""
     return np.interp(np.arange(len(density)), np.flatnonzero(clear), density[clear])
+
+
+def band_spectrogram(samples: Floats, rate_hz: float, band: Band) -> Spectrogram:
+    """A close-up of one channel round a band, in windows long enough to part its tones."""
+    size = min(len(samples), round(_CLOSE_UP_RESPONSES * band.response_s * rate_hz))
+    hop = max(1, size // 8, len(samples) // _CLOSE_UP_WINDOWS)
+    frames = np.lib.stride_tricks.sliding_window_view(samples, size)[::hop]
+    window = np.hanning(size)
+    frequency_hz = np.linspace(*np.clip(band.reach_hz, 0, rate_hz / 2), _CLOSE_UP_BINS)
+    tones = np.exp(-2j * np.pi * np.outer(np.arange(size) / rate_hz, frequency_hz))
+    power = np.abs((frames - frames.mean(axis=1, keepdims=True)) * window @ tones) ** 2
+    time_s = (hop * np.arange(len(frames)) + size / 2) / rate_hz
+    return Spectrogram(time_s, frequency_hz, 2 * power / (rate_hz * window @ window))
 
 
 def band_is_cut(samples: Floats, rate_hz: float, band: Band) -> bool:

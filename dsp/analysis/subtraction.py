@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ SHORTEST_REST_S = 0.5
 
 _FRAME_S = 0.256  # long enough to take out hum and leave the EMG beside it
 _TWITCH_S, _TWITCH = 0.125, 2.0  # this long, and this many times the lower quartile of such stretches
-_NOT_REST = 3.0  # times the quietest level anywhere
+_AS_CALM, _NOT_REST = 1.3, 3.0  # times the quietest level anywhere
 
 
 class Subtraction:
@@ -86,15 +87,41 @@ def _levels(samples: Floats, size: int) -> Floats:
 
 
 def quietest(samples: Floats, rate_hz: float) -> slice:
-    """The calmest part of one channel: REST_S of it, or a quarter where it is short."""
+    """The longest part of one channel, up to REST_S, that is about as calm as its calmest half-second."""
     size = _stretch(rate_hz)
     levels = np.nan_to_num(_levels(samples, size), nan=np.inf)
-    if not len(levels):
-        return slice(0, len(samples))
-    count = int(np.clip(len(levels) // 4, 1, REST_S / SHORTEST_REST_S))
-    loudest = np.lib.stride_tricks.sliding_window_view(levels, count).max(axis=1)
-    start = int(loudest.argmin()) * size
-    return slice(start, start + count * size)
+    for count in range(min(len(levels), round(REST_S / SHORTEST_REST_S)), 0, -1):
+        loudest = np.lib.stride_tricks.sliding_window_view(levels, count).max(axis=1)
+        if loudest.min() <= _AS_CALM * levels.min():
+            start = int(loudest.argmin()) * size
+            return slice(start, start + count * size)
+    return slice(0, len(samples))
+
+
+class BeforeAndAfter(NamedTuple):
+    """One channel without its offset, cleaned of the noise in its own quietest part."""
+
+    before: Floats
+    after: Floats
+    rate_hz: float
+    rest: slice
+    rest_change_db: float
+    effort_change_db: float
+    """In the loudest half-second."""
+
+
+def before_and_after(samples: Floats, rate_hz: float, settings: Settings) -> BeforeAndAfter:
+    rest, size = quietest(samples, rate_hz), _stretch(rate_hz)
+    column = samples[:, None]
+    after = np.vstack(list(Subtraction(column[rest], rate_hz, [0], settings).apply([column])))[:, 0]
+    loudest = size * int(np.nan_to_num(_levels(samples, size)).argmax())
+    with np.errstate(all="ignore"):  # a flat part has no change to give
+        rest_change, effort_change = (
+            float(20 * np.log10(np.nanstd(after[part]) / np.nanstd(samples[part])))
+            for part in (rest, slice(loudest, loudest + size))
+        )
+    offset = np.nanmean(samples[rest])
+    return BeforeAndAfter(samples - offset, after - offset, rate_hz, rest, rest_change, effort_change)
 
 
 class RestCheck:

@@ -6,7 +6,7 @@ import scipy
 
 from myofit.dsp.analysis import separability
 from myofit.dsp.analysis.band import Band
-from myofit.dsp.analysis.fatigue import fatigue, pieces
+from myofit.dsp.analysis.fatigue import fatigue, measure, pieces, ready_pieces
 from myofit.dsp.analysis.separability import (
     Repetition,
     fisher,
@@ -17,6 +17,7 @@ from myofit.dsp.analysis.separability import (
 from myofit.dsp.analysis.spectrum import band_is_cut, cleanliness, spectrogram
 from myofit.dsp.analysis.subtraction import Subtraction, quietest
 from myofit.dsp.errors import MyofitError
+from myofit.dsp.frames import Edge
 from myofit.dsp.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -174,7 +175,7 @@ def test_fatigue_follows_a_known_median_through_hum():
         (10.0 * index, (1 + index / 8) * noise(4, index, (centre - 45, centre + 45)) + hum(4))
         for index, centre in enumerate(centres)
     ]
-    found = fatigue(bursts, RATE, [50])
+    found = fatigue(measure(*burst, RATE, [50]) for burst in bursts)
     assert found.median_hz == pytest.approx(centres, abs=6)
     assert found.frequency.slope_per_min == pytest.approx(-30, abs=4)
     assert (found.frequency.direction, found.amplitude.direction) == (-1, 1)
@@ -182,13 +183,20 @@ def test_fatigue_follows_a_known_median_through_hum():
 
 
 def test_a_fresh_muscle_has_no_trend_and_silence_has_no_answer():
-    assert fatigue([(5.0 * n, noise(2, n)) for n in range(8)], RATE, []).frequency.direction == 0
+    assert fatigue(measure(5 * n, noise(2, n), RATE, []) for n in range(8)).frequency.direction == 0
     with pytest.raises(MyofitError, match="0 were found"):
-        fatigue([(5.0 * n, np.zeros(2000)) for n in range(8)], RATE, [])
+        fatigue(measure(5 * n, np.zeros(2000), RATE, []) for n in range(8))
 
 
 def test_a_long_hold_is_measured_in_pieces():
     assert pieces([(0, 900), (1000, 13_000)], RATE) == [(0, 900), (1000, 5000), (5000, 9000), (9000, 13_000)]
+
+
+def test_a_live_hold_is_measured_as_it_goes_and_only_once():
+    edges = [Edge(0, 100, True), Edge(0, 900, False), Edge(0, 2000, True)]
+    assert ready_pieces(edges, 0, 6000, RATE) == [(100, 900)]
+    assert ready_pieces(edges, 900, 8000, RATE) == [(2000, 7000)]
+    assert ready_pieces([*edges, Edge(0, 9000, False)], 7000, 9500, RATE) == [(7000, 9000)]
 
 
 def test_a_contraction_that_starts_in_the_resting_range_is_not_learnt_as_noise():
