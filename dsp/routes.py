@@ -61,6 +61,8 @@ def routes(plan: Plan, settings: Settings) -> Routes:
     if any(grasps[1:]) and not grasps[0]:
         grasps[0] = "The same trigger again"
     to_wrist = ways(State.FULLY_OPEN, State.WRIST_REST)
+    if to_wrist and Cue.IDLE in plan.table[State.WRIST_REST]:
+        to_wrist[-1] += ", hand fully open"
     if any(role.wrist for role in plan.roles):
         to_wrist.append("Its own gestures")
     to_hand = ways(State.WRIST_REST, State.GRASP_REST) if ways(State.FULLY_OPEN, State.WRIST_REST) else []

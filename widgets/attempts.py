@@ -18,8 +18,9 @@ from myofit.widgets.plots import Plots, pen, resolve
 
 SPAN_S = 6.0
 _BAR_PLACES_S, _BAR_WIDTH_S = (0.25, 0.6), 0.26
-_MARK_PCT, _TOP_PCT = 109, 117
-_LINE_LABEL_PLACES = {"co_contraction_level": 0.14, "impulse_level": 0.36, "fast_level": 0.14}
+_MARK_LEVEL, _TOP_LEVEL = 1.09, 1.17
+_LINE_LABEL_PLACES = {"co_contraction_level": 0.0, "impulse_level": 0.26, "fast_level": 0.0}
+_LABEL_PIXELS = 11
 _LISTED = 8
 _LONGEST_NAME = 130
 
@@ -38,20 +39,22 @@ class SiteTraces(Plots):
 
     def __init__(self) -> None:
         super().__init__()
-        plot = self.add_plot("% from on to maximum", "Time (s)")
-        plot.setRange(xRange=(-SPAN_S, _BAR_PLACES_S[1] + _BAR_WIDTH_S), yRange=(-2, _TOP_PCT), padding=0)
-        plot.getAxis("left").setTicks([[(value, str(value)) for value in (0, 50, 100)]])
+        plot = self.add_plot("Level (0 on, 1 maximum)", "Time (s)")
+        plot.setRange(
+            xRange=(-SPAN_S, _BAR_PLACES_S[1] + _BAR_WIDTH_S), yRange=(-0.02, _TOP_LEVEL), padding=0
+        )
+        plot.getAxis("left").setTicks([[(value, str(value)) for value in (0, 0.5, 1)]])
         tints = [partial(theme.series_colour, index) for index in range(2)]
         self._curves = [self.add_curve(plot, tint, antialias=True) for tint in tints]
-        tracks, self.bars = (
+        self._tracks, self.bars = (
             pg.BarGraphItem(x=_BAR_PLACES_S, width=_BAR_WIDTH_S, height=[height] * 2, pen=pg.mkPen(None))
-            for height in (100, 0)
+            for height in (1, 0)
         )
         self._marks = pg.ScatterPlotItem(size=11, pen=None)
         self.lines = {name: self._line(name, place) for name, place in _LINE_LABEL_PLACES.items()}
-        for item in (tracks, self.bars, self._marks, *self.lines.values()):
+        for item in (self._tracks, self.bars, self._marks, *self.lines.values()):
             plot.addItem(item)
-        self.styled(lambda: tracks.setOpts(brush=theme.colour("grid")))
+        self.styled(lambda: self._tracks.setOpts(brush=theme.colour("grid")))
         self.styled(lambda: self.bars.setOpts(brushes=[resolve(tint) for tint in tints]))
         for curve, tint in zip(self._curves, tints, strict=True):
             curve.setFillLevel(0)
@@ -59,37 +62,44 @@ class SiteTraces(Plots):
 
     def _line(self, name: str, place: float) -> pg.InfiniteLine:
         spec = SPECS[name]
-        assert spec.limits
         line = pg.InfiniteLine(
             angle=0,
             movable=True,
-            bounds=[100 * limit for limit in spec.limits],
+            bounds=spec.limits,
             label=spec.label,
-            labelOpts={"position": place, "anchors": [(0.5, 0.9)] * 2},
+            labelOpts={"position": place, "anchors": [(0, 0.9)] * 2},
         )
-        line.sigDragged.connect(lambda: self.edited.emit({name: round(line.value()) / 100}))
+        font = self.font()
+        font.setPixelSize(_LABEL_PIXELS)
+        line.label.setFont(font)
+        line.sigDragged.connect(lambda: self.edited.emit({name: round(line.value(), 2)}))
         self.styled(lambda: line.setPen(pen("muted", dashed=True)))
         self.styled(lambda: line.setHoverPen(pen("accent", 2)))
         self.styled(lambda: line.label.setColor(theme.colour("muted")))
         return line
+
+    def show_second(self, shown: bool) -> None:
+        """One site has no use for a second trace and bar."""
+        self._curves[1].setVisible(shown)
+        self._tracks.setOpts(height=[1, int(shown)])
 
     def show_levels(self, levels: Mapping[str, float]) -> None:
         """Draw a line for each of these settings that is a level."""
         for name, line in self.lines.items():
             line.setVisible(name in levels)
             if name in levels and not line.moving:
-                line.setValue(100 * levels[name])
+                line.setValue(levels[name])
 
     def draw(self, times_s: Floats, signals: Sequence[Floats], cues: Array) -> None:
         """Times count back from now, and signals run from 0 to 1."""
         for curve, signal in zip(self._curves, signals, strict=True):
-            curve.setData(times_s, 100 * signal)
-        self.bars.setOpts(height=[100 * signal[-1] if len(signal) else 0 for signal in signals])
+            curve.setData(times_s, signal)
+        self.bars.setOpts(height=[signal[-1] if len(signal) else 0 for signal in signals])
         marked = np.flatnonzero(cues)
         looks = [_look(Cue(int(cue))) for cue in cues[marked]]
         self._marks.setData(
             x=times_s[marked],
-            y=np.full(len(marked), _MARK_PCT),
+            y=np.full(len(marked), _MARK_LEVEL),
             brush=[theme.colour(tint) for tint, _, _ in looks],
             symbol=[symbol for _, _, symbol in looks],
         )

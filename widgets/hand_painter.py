@@ -41,6 +41,7 @@ _RUBBER = ("#566274", "#6b788b", "#414b5a", "#2d3541", "#262d38")
 _SOCKET = ("#5d6b7f", "#8291a6", "#4b586a", "#323b49", "#2b333f")
 _METAL = ("#b8c1cc", "#f4f6f9", "#9aa6b5", "#6c7888", "#566171")
 _PAD, _PLATE = QColor(120, 135, 156, 150), QColor(150, 163, 181, 70)
+_RADII = [FINGER_RADII] * 4 + [THUMB_RADII]
 _ARROW_MM = 4.5
 _BELOW_MM = 6.0
 
@@ -137,13 +138,13 @@ class HandPainter:
         scene = self._scene
         points = self._on_hand(joints(scene.digits))
         parts: list[tuple[float, Callable[[], None]]] = [(self._on_hand(_PALM_MIDDLE)[2], self._palm)]
-        glow = round(0.25 + 0.6 * scene.grip, 1) if scene.grip else 0.0
-        shell, tips = _finish(_SHELL), _finish(_RUBBER, colour("feedback").rgb(), glow)
-        for digit, radii in zip(points.tolist(), [FINGER_RADII] * 4 + [THUMB_RADII], strict=True):
+        shell, touch = _finish(_SHELL), colour("feedback").rgb()
+        for digit, radii, grip in zip(points.tolist(), _RADII, scene.grip.tolist(), strict=True):
+            tips = _finish(_RUBBER, touch, round(0.25 + 0.6 * grip, 1) if grip > 0 else 0.0)
             for bone, finish in enumerate((shell, shell, tips)):
-                ends = digit[bone : bone + 2]
-                paint = partial(self._bone, *ends, *radii[bone : bone + 2], finish)
-                parts.append(((ends[0][2] + ends[1][2]) / 2, paint))
+                root, tip = digit[bone : bone + 2]
+                paint = partial(self._bone, root, tip, radii[bone], radii[bone + 1], finish)
+                parts.append(((root[2] + tip[2]) / 2, paint))
         if thing:
             parts.append(self._object(thing, condition))
         self._forearm()

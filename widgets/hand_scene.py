@@ -1,7 +1,7 @@
 """What the drawn hand shows: a scene for each frame of the engine, and one for each gesture."""
 
 import math
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from myofit.dsp.objects import BROKEN, DROPPED, FREE, SLIPPING
 from myofit.widgets.hand_shape import FLAT, RELAXED, SHAPES, SPREAD, contact_shares
 
 _LIFT_MM, _SLIP_MM = 30.0, 22.0
-_MIDDLE, _PALM_UP_MM = np.array([-44.0, 2.0]), 30.0
+_MIDDLE, _PALM_UP_MM = np.array([-44.0, 2.0]), 26.0
 _FIRM_GRIP_N = 30.0
 _SQUASH_PER_CLOSURE, _MOST_SQUASH = 0.9, 0.4
 
@@ -39,11 +39,12 @@ class Scene(NamedTuple):
     """How far the object has slid down."""
     fallen: float = 0.0
     squash: float = 0.0
-    grip: float = 0.0
-    """From 0 to 1."""
+    grip: Floats = np.zeros(5)
+    """How hard each digit presses, from 0 to 1."""
 
-    def towards(self, other: "Scene", share: float) -> Self:
-        return self._make(a + share * (b - a) for a, b in zip(self, other, strict=True))  # type: ignore[operator]
+    def towards(self, other: "Scene", share: float) -> "Scene":
+        pairs: Any = zip(self, other, strict=True)
+        return Scene(*(start + share * (end - start) for start, end in pairs))
 
 
 def grasping(
@@ -57,10 +58,11 @@ def grasping(
         if closure > contact and (thing == "soft" or condition == BROKEN):
             squash = min(_MOST_SQUASH, _SQUASH_PER_CLOSURE * (closure - contact))
             shares += squash / _MOST_SQUASH * (contact_shares(grasp, 1 - _MOST_SQUASH) - shares)
+    headroom = (_PALM_UP_MM + shape.centre[1] / 2) * max(0.0, math.sin(math.radians(wrist_deg)))
     return Scene(
         shape.open + shares[:, None] * (shape.shut - shape.open),
         turn=wrist_deg,
-        middle=_MIDDLE - (0, _PALM_UP_MM * max(0.0, math.sin(math.radians(wrist_deg)))),
+        middle=_MIDDLE - (0, headroom),
         lift=_LIFT_MM if thing and condition not in (FREE, BROKEN) else 0.0,
         centre=np.array(shape.centre, float),
         radius=shape.radius,
@@ -68,7 +70,7 @@ def grasping(
         sunk=_SLIP_MM if condition == SLIPPING else 0.0,
         fallen=float(condition == DROPPED),
         squash=squash,
-        grip=min(1.0, force_n / _FIRM_GRIP_N),
+        grip=min(1.0, force_n / _FIRM_GRIP_N) * np.array(shape.pressing),
     )
 
 

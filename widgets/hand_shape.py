@@ -45,6 +45,8 @@ class Grasp(NamedTuple):
     """Of an object that suits it."""
     squeeze: tuple[float, float, float]
     """The direction in which it presses."""
+    pressing: tuple[int, ...] = (1, 1, 1, 1, 1)
+    """Which digits do so, from the index finger to the thumb."""
 
 
 SHAPES = (  # in the order of `frames.GRASPS`
@@ -56,7 +58,7 @@ SHAPES = (  # in the order of `frames.GRASPS`
     Grasp(
         _digits([(10, 20), (10, 20), (-2, 16), (-8, 14)], (62, 30, -101), 1),
         _digits([(48, 44), (51, 47), (4, 20), (-4, 16)], (93, 24, -79), -2),
-        (108, 22, -73), 18, (0.8, 0, 0.6),
+        (108, 22, -73), 18, (0.8, 0, 0.6), (1, 1, 0, 0, 1),
     ),
     Grasp(
         _digits([(2, 22), (0, 22), (4, 22), (12, 22)], (52, 30, -103), 13),
@@ -66,7 +68,7 @@ SHAPES = (  # in the order of `frames.GRASPS`
     Grasp(
         _digits([(48, 72), (56, 78), (64, 82), (70, 84)], (88, 98, -32), 0),
         _digits([(52, 76), (58, 80), (66, 84), (72, 86)], (109, 45, -38), 0),
-        (109, 51, -37), 14, (0, 1, 0),
+        (109, 51, -37), 14, (0, 1, 0), (1, 0, 0, 0, 1),
     ),
 )  # fmt: skip
 

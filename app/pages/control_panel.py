@@ -19,7 +19,7 @@ from myofit.widgets.state_diagram import StateDiagram
 
 _HINT = "Each attempt to switch is listed here, with why it did or did not count."
 _HINT_WHILE_OFF = "Turn on Multi-grasp and wrist to practise switching."
-_KEYS_HINT = "Keys C and O work the simulated muscles"
+_KEYS_HINT = "Try it with the keys C and O"
 
 
 class ControlPanel(QWidget):
@@ -111,7 +111,9 @@ class ControlPanel(QWidget):
         self.diagram.show_routes(routes(plan, settings))
         self.attempts.hint.setText(_HINT if settings.multi_grasp else _HINT_WHILE_OFF)
         self.keys.setVisible(bench.simulated_patient is not None)
-        self.legend.show_names(self._signal_names())
+        names = self._signal_names()
+        self.legend.show_names(names)
+        self.traces.show_second(len(names) > 1)
         self.hand.set_side(bench.patient.details.side)
 
     def _signal_names(self) -> list[str]:

@@ -39,7 +39,7 @@ class SchemeSettings:
         "The closing site opens and the opening site closes. In Fast/slow, a quick rise closes.",
     )
     close_speed: float = _share(
-        1.0, "Closing speed limit", "The most drive with which the hand closes.", (0.4, 1)
+        1.0, "Closing speed limit", "The most drive with which the hand closes, until it touches.", (0.4, 1)
     )
     open_speed: float = _share(
         1.0, "Opening speed limit", "The most drive with which the hand opens.", (0.4, 1)

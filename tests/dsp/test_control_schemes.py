@@ -61,8 +61,12 @@ def test_fast_slow_decides_once_for_each_contraction(swap):
 
 
 def test_each_direction_has_its_speed_limit():
-    frames = Bench(close_speed=0.5, open_speed=0.25).play([(1, 0, 0.3), (0, 1, 0.3)])
+    frames = Bench(close_speed=0.5, open_speed=0.25).play([(1, 0, 0.2), (0, 1, 0.3)])
     assert (frames["drive"].max(), frames["drive"].min()) == (0.5, -0.25)
+
+
+def test_a_speed_limit_does_not_weaken_the_grip():
+    assert Bench(close_speed=0.3).play([(1, 0, 2)])["force_n"][-1] > 50
 
 
 def test_swapping_in_mid_grip_does_not_drop_the_object():

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from support.gestures import NAMES, performed, taught
 from support.switching import ATTEMPTS, GRIP, OPEN_FULLY, closing, cues, opening, rest
 
 from myofit.dsp.cues import TRIGGERS, Cue
 from myofit.dsp.engine import Engine
+from myofit.dsp.events import Event
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
 from myofit.dsp.survey import survey
@@ -76,6 +78,45 @@ def test_fast_slow_tells_a_quick_rise_from_a_slow_one():
     assert cues(frames) == [Cue.SLOW_RISE, Cue.QUICK_RISE]
     assert frames["force_n"].max() > 20
     assert frames["closure"][-1] == 0
+
+
+def with_model(names, **values):
+    """Gives a function that performs (gesture, seconds) in turn on eight channels."""
+    stream, counts, _ = performed(names, cycles=1, effort=0.9)
+    settings, patient = Settings(**values), SimulatedPatient(8, seed=5)
+    engine = Engine(stream, settings, survey(stream, lambda: [counts], settings))
+    engine.apply(Event(0, "model", taught(names=names).to_dict()))
+
+    def perform(*script):
+        pieces = []
+        for gesture, seconds in (("rest", 1), *script, ("rest", 1)):
+            patient.perform(gesture)
+            pieces.append(patient.generate(round(seconds * stream.rate_hz)))
+        return engine.process(np.concatenate(pieces)).frames
+
+    return perform
+
+
+def test_a_model_reaches_every_grasp_by_gestures_of_their_own():
+    perform = with_model((*NAMES, "palmar_pinch", "precision_sphere", "lateral_pinch"))
+    for name, grasp in (
+        ("palmar_pinch", 1),
+        ("precision_sphere", 2),
+        ("lateral_pinch", 3),
+        ("hand_close", 0),
+    ):
+        last = perform(("hand_open", 1.2), ("rest", 0.5), (name, 1.5))[-1]
+        assert (last["grasp"], last["force_n"] > 10) == (grasp, True)
+    turning = perform(("supination", 1))
+    assert turning["wrist_deg"][-1] > 30
+    assert turning["force_n"].min() > 10
+
+
+def test_a_model_without_such_gestures_reaches_every_grasp_by_triggers():
+    perform = with_model(NAMES, multi_grasp=True)
+    double = ("hand_open", 0.25), ("rest", 0.35), ("hand_open", 0.25)
+    for script, grasp in ((double, 1), ([("hand_open", 0.9)], 2), ([("hand_open", 2.2)], 3)):
+        assert perform(*script)["grasp"][-1] == grasp
 
 
 def test_a_checkpoint_in_mid_attempt_resumes_exactly():
