@@ -13,7 +13,7 @@ _WATCH_S = 0.2
 _GAIN_PER_WATCH_S = 0.04
 _LONGEST_HOLD_S = 2.0
 _PATIENCE_IF_COUNTED = 0.2  # shortens those times where the counter has already shown a loss
-_CREDIT = 0.75  # under 1, so that a fast crystal or an old backlog cannot hide a later gap
+_MEMORY_S = 0.15  # short, so that an old backlog cannot hide a later gap
 _TRUSTED_PERIOD = 256  # a counter this long hardly ever comes round to the very next value by chance
 
 
@@ -29,6 +29,7 @@ class Timekeeper:
         self._period = counter_period
         self._last_arrival = now
         self._covered_until = math.inf
+        self._recent_s = 0.0
         self._broken = False
         self._patience = 1.0
         self._held: list[Floats] = []
@@ -41,8 +42,13 @@ class Timekeeper:
         return bool(self._held)
 
     @property
+    def _ahead_s(self) -> float:
+        """A stream that has just run ahead of the clock may rest for this long."""
+        return max(0.0, self._recent_s - _MEMORY_S)
+
+    @property
     def _caught_up(self) -> bool:
-        return self._owed_s <= self._patience * _CAUGHT_UP_S
+        return self._owed_s - self._ahead_s <= self._patience * _CAUGHT_UP_S
 
     def interrupt(self) -> list[Block]:
         """The link broke: something is lost for sure, and the counter will start afresh."""
@@ -56,7 +62,7 @@ class Timekeeper:
         if len(rows):
             if not self._held:
                 self._patience = _PATIENCE_IF_COUNTED if self._period and math.isnan(rows[0, 0]) else 1.0
-            late = now - self._covered_until > self._patience * _SILENCE_S + 1 / self._rate_hz
+            late = now - self._covered_until - self._ahead_s > self._patience * _SILENCE_S + 1 / self._rate_hz
             if not (self._held or self._broken or late):
                 self._note_arrival(len(rows), now)
                 return self._blocks(rows)
@@ -72,9 +78,9 @@ class Timekeeper:
         return self._release()
 
     def _note_arrival(self, count: int, now: float) -> None:
-        start = now if math.isinf(self._covered_until) else max(now, self._covered_until)
-        self._covered_until = start + _CREDIT * count / self._rate_hz
-        self._last_arrival = now
+        fading = math.exp(min(0.0, self._covered_until - now) / _MEMORY_S)
+        self._recent_s = self._recent_s * fading + count / self._rate_hz
+        self._covered_until = self._last_arrival = now
 
     def _hold(self, rows: Floats, now: float) -> None:
         self._held_rows += len(rows)
@@ -91,6 +97,7 @@ class Timekeeper:
         unseen = self._unseen(counted=blocks[0].lost)
         if unseen:
             blocks[0] = Block(blocks[0].samples, blocks[0].lost + unseen, estimated=True)
+        self._recent_s = self._held_rows / self._rate_hz if self._caught_up else 0.0
         self._held, self._held_rows, self._broken = [], 0, False
         self._covered_until = self._last_arrival
         return blocks

@@ -86,7 +86,8 @@ class ChannelRow(QWidget):
     def __init__(self, index: int) -> None:
         super().__init__()
         self._index, self._channel = index, Channel("")
-        self.name = QLineEdit(maxLength=_LONGEST_NAME, accessibleName=f"Name of channel {index + 1}")
+        self.name = QLineEdit(maxLength=_LONGEST_NAME)
+        self.name.setAccessibleName(f"Name of channel {index + 1}")
         self.name.setMinimumWidth(70)
         self.name.setMaximumWidth(140)
         self.name.editingFinished.connect(self._edit)
@@ -105,7 +106,9 @@ class ChannelRow(QWidget):
         layout.addWidget(self.preview, 1)
 
     def _choice(self, titles: dict[str, str], what: str) -> QComboBox:
-        box = QComboBox(accessibleName=f"{what} of channel {self._index + 1}", toolTip=what)
+        box = QComboBox()
+        box.setAccessibleName(f"{what} of channel {self._index + 1}")
+        box.setToolTip(what)
         for value, title in titles.items():
             box.addItem(title, value)
         box.activated.connect(self._edit)

@@ -71,7 +71,9 @@ class SourceCard(Card):
         self._scanned = False
         self._followed: SourceSpec | None = None
 
-        self.devices = QListWidget(accessibleName="Devices", iconSize=QSize(22, 22))
+        self.devices = QListWidget()
+        self.devices.setAccessibleName("Devices")
+        self.devices.setIconSize(QSize(22, 22))
         self.devices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.devices.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.devices.setMinimumHeight(96)

@@ -41,7 +41,7 @@ def test_late_is_not_lost(arrivals):
     assert keep(arrivals) == []
 
 
-@pytest.mark.parametrize("before", [steady(0, 9), steady(0, 9, speed=1.1), [(0, 800), *steady(0, 9)]])
+@pytest.mark.parametrize("before", [steady(0, 9), steady(0, 9, speed=1.1), [(8, 5000), *steady(8, 9)]])
 def test_a_silence_that_is_never_made_up_is_an_estimated_gap(before):
     assert keep([*before, *steady(10, 11)]) == [(pytest.approx(1000, abs=15), True)]
 
