@@ -1,0 +1,1 @@
+"""The fitting report. Only `contents` is free of Qt."""
