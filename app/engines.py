@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from myofit.app.replay import profile_at
 from myofit.devices.profile import Profile
 from myofit.devices.recording import Recording
 from myofit.devices.session.reader import Session
@@ -62,10 +63,4 @@ def file_engine(recording: Recording, profile: Profile) -> Engine:
 
 def own_profile(recording: Recording) -> Profile:
     """What a session ended with. Any other file starts from the defaults."""
-    if not isinstance(recording, Session):
-        return Profile(Settings())
-    setup = recording.setup_at(recording.samples)
-    calibration = Calibration.from_dict(setup["calibration"]) if setup.get("calibration") else None
-    return Profile(
-        Settings(**setup["settings"]), calibration, None, recording.channels, setup.get("model") or None
-    )
+    return profile_at(recording, recording.samples) if isinstance(recording, Session) else Profile(Settings())

@@ -5,6 +5,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,7 @@ from myofit.devices.source import Block, Source
 from myofit.dsp.arrays import Floats
 from myofit.dsp.engine import Engine
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.events import Chunk, Event
+from myofit.dsp.events import Checkpoint, Chunk, Event
 
 CHECKPOINT_S = 10
 _BATCH_S = 0.02
@@ -47,7 +49,7 @@ class LiveRun:
         self._most_samples = most_samples
         self._tape = Tape(engine.checkpoint(), engine.stream.rate_hz)
         self.listeners = self._tape.listeners
-        """Each gets every chunk, event and checkpoint, on the control thread. So add only a queue's `append`."""
+        """Each gets every chunk, event and checkpoint, on the control thread: add only a queue's `append`."""
         self._checkpoint_due = CHECKPOINT_S * engine.stream.rate_hz
         self._orders: deque[Callable[[], None]] = deque()
         self._provisional = Provisional(self.history, engine, self._renew_calibration)
@@ -66,8 +68,13 @@ class LiveRun:
         self.stop_recording()
 
     def send(self, kind: str, data: dict[str, Any] | None = None) -> None:
-        """Have an event happen at the next sample. The sender has checked that the engine will take it."""
-        self._orders.append(lambda: self._happen(kind, data or {}))
+        """Have an event happen at the next sample. One that the engine refuses is dropped."""
+
+        def order() -> None:
+            with suppress(MyofitError):
+                self._happen(kind, data or {})
+
+        self._orders.append(order)
 
     @property
     def recorder(self) -> Recorder | None:
@@ -77,13 +84,19 @@ class LiveRun:
         self, path: Path, about: dict[str, Any], with_past: bool = False, overwrite: bool = False
     ) -> Recorder:
         stream = self.engine.stream
-        about = {"source": self.source.title, "simulated": self.source.simulated, **about}
         if self._thread.is_alive() and not with_past:
             saved = threading.Event()
             self._orders.extend([self._save_state, saved.set])
             saved.wait(1)  # failing that, the recording begins at the checkpoint before
         start_by = self.engine.sample - round(PAST_S * stream.rate_hz) * with_past
-        return self._tape.record(start_by, lambda start: Recorder(path, stream, start, about, overwrite))
+
+        def create(start: Checkpoint) -> Recorder:
+            ago = timedelta(seconds=(self.engine.sample - start.sample) / stream.rate_hz)
+            started = (datetime.now().astimezone() - ago).isoformat(timespec="seconds")
+            facts = {"source": self.source.title, "simulated": self.source.simulated, "started": started}
+            return Recorder(path, stream, start, facts | about, overwrite)
+
+        return self._tape.record(start_by, create)
 
     def stop_recording(self) -> Recorder | None:
         return self._tape.stop_recording()

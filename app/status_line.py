@@ -91,7 +91,7 @@ class StatusLine(QStatusBar):
                 "bad",
             )
         elif faults:
-            text, look = "   ".join(f"{name}: {verdict.title.lower()}." for name, verdict in faults), "warn"
+            text, look = "   ".join(f"{name}: {verdict.title}." for name, verdict in faults), "warn"
             text += f" {faults[0][1].remedy}" * (len(faults) == 1)
         else:
             listening = not self._verdicts or any(each.state == "waiting" for each in self._verdicts)

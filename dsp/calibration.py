@@ -17,6 +17,8 @@ class Levels:
     """The resting value of a channel that is not band-passed."""
     noise: tuple[float, ...] = ()
     """The resting spectrum of raw EMG, for spectral subtraction."""
+    place: tuple[float, ...] = ()
+    """Where the electrode lies, as in `placement.Place`; empty if it was not marked."""
 
 
 @dataclass(frozen=True)
@@ -34,5 +36,8 @@ class Calibration:
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
-        channels = tuple(Levels(**{**each, "noise": tuple(each["noise"])}) for each in values["channels"])
+        channels = tuple(
+            Levels(**{**each, "noise": tuple(each["noise"]), "place": tuple(each.get("place", ()))})
+            for each in values["channels"]
+        )
         return cls(channels, tuple(values["hum_hz"]), values["origin"])

@@ -55,9 +55,8 @@ def with_rest(stream: Stream, settings: Settings, old: Calibration | None, count
         before = old.channels[index] if old else Levels(0, 0, 0, 0)
         maximum = before.maximum if before.maximum > WEAKEST * rest else LEAST_RANGE * rest
         onset_maximum = max(before.onset_maximum, WEAKEST * onset_rest)
-        channels.append(
-            Levels(rest, maximum, onset_rest, onset_maximum, offset, resting_noise(stream, measures, index))
-        )
+        noise = resting_noise(stream, measures, index)
+        channels.append(Levels(rest, maximum, onset_rest, onset_maximum, offset, noise, before.place))
     return Calibration(tuple(channels), hum_hz, old.origin if old else "provisional")
 
 

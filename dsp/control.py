@@ -62,7 +62,8 @@ class Controller(Stateful):
         cap = settings.sensorless_drive if self._sensorless else 1.0
         fastest_opening, fastest_closing = self.intent.drive_limits
         self._lowest = max(-cap, fastest_opening)
-        self._highest = min(cap, fastest_closing, settings.max_force / Motor.of(settings).stall_force_n)
+        self._firmest = min(cap, settings.max_force / Motor.of(settings).stall_force_n)
+        self._fastest = min(self._firmest, fastest_closing)
 
     def process(self, frames: Frames) -> None:
         """Fill in the control fields of frames that already hold their levels."""
@@ -130,4 +131,5 @@ class Controller(Stateful):
             self._grip = 0.0
             self._reflex.let_go()
         self._reflex.listen(slip)
-        return self._highest if drive > self._highest else self._lowest if drive < self._lowest else drive
+        highest = self._firmest if touching and not self._sensorless else self._fastest
+        return highest if drive > highest else self._lowest if drive < self._lowest else drive

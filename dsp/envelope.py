@@ -58,15 +58,12 @@ class Envelope(Stateful):
         frames["mav"], frames["rms"], frames["energy"] = mav.T, rms.T, energy.T
 
         waves, measured = self._waves, mav
-        share = np.maximum(present, LEAST_PRESENT)
         if self._method == "hilbert":
-            measured[waves] = (
-                hilbert_mean(windows(signal[waves], window, hop, count)) * HILBERT_TO_RMS / share
-            )
+            measured[waves] = hilbert_mean(windows(signal[waves], window, hop, count)) * HILBERT_TO_RMS
         elif self._method == "rms":
-            measured[waves] = rms[waves] / np.sqrt(share)
+            measured[waves] = rms[waves]
         else:
-            measured[waves] *= MAV_TO_RMS / share
+            measured[waves] *= MAV_TO_RMS
 
         usable = present >= LEAST_PRESENT
         smooth = self._smooth(measured[:, usable])

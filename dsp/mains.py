@@ -25,10 +25,10 @@ def hum_in(spectra: Floats, rate_hz: float) -> tuple[float, ...]:
     """The mains frequency and its harmonics that stand out in the quietest seconds, on any channel."""
     if not spectra.size or not harmonics(50, rate_hz):
         return ()
-    count = int(np.ceil(_QUIET_SHARE * len(spectra)))
+    count = max(round(_QUIET_SHARE * len(spectra)), min(len(spectra), 3))
     order = spectra[..., int(EMG_BAND_HZ[0]) :].sum(axis=2).argsort(axis=0)[:count]
     quiet = np.take_along_axis(spectra, order[..., None], axis=0).mean(axis=0)
-    needed = 3 + 15 / count  # a mean of few spectra has peaks of its own
+    needed = 3 + 45 / count**2  # a mean of few spectra has peaks of its own
 
     def excess(line_hz: float) -> float:
         """The power by which this line stands out, or 0."""

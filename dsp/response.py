@@ -99,7 +99,9 @@ def step_response(
     """The frames of a one-site hand whose level steps to `effort`. Nothing is lifted or broken."""
     timing = Timing.of(settings, rate_hz)
     controller = Controller(Stream(rate_hz, (Channel("EMG", "close"),)))
-    controller.configure(settings, timing, HandMode(), ())
+    controller.configure(
+        settings.changed({"scheme": "follow_effort", "multi_grasp": False}), timing, HandMode(), ()
+    )
     frames = np.zeros(max(1, round(seconds / timing.hop_s)), frame_dtype(1))
     frames["sample"] = np.arange(len(frames)) * timing.hop
     frames["valid"], frames["gesture"], frames["close_level"] = True, -1, effort

@@ -50,7 +50,7 @@ class Traces(Plots):
         calibration: Calibration | None,
         hidden: Collection[str] = (),
     ) -> None:
-        """`hidden` names some of OPTIONAL_ROWS."""
+        """`hidden` names rows to leave out, such as those of OPTIONAL_ROWS."""
         self._stream, self._settings = stream, settings
         sensor = stream.feedback if sensor_kind(stream, settings) else None
         if self._built_for != (stream, sensor, set(hidden)):
@@ -106,7 +106,7 @@ class Traces(Plots):
         builders = {
             "lanes": partial(LanesRow, self, stream, further) if further else None,
             "onset": partial(OnsetRow, self, stream),
-            "feedback": partial(FeedbackRow, self, stream, sensor),
+            "simulated_touch" if sensor is None else "feedback": partial(FeedbackRow, self, stream, sensor),
             "u": partial(LawRow, self),
             "speed_rad_s": partial(FieldRow, self, "speed_rad_s", "rad/s", OPTIONAL_ROWS["speed_rad_s"]),
             "current_a": partial(FieldRow, self, "current_a", "A", OPTIONAL_ROWS["current_a"]),

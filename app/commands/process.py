@@ -6,21 +6,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from myofit.app.commands import Commands, Result, add_out_options
+from myofit.app.conversion import write_session
 from myofit.app.engine_options import add_engine_options, profile_from
 from myofit.app.engines import file_engine, own_profile
 from myofit.app.file_options import add_file_options, open_from
-from myofit.app.live import CHECKPOINT_S
-from myofit.devices.atomic import check_free, writing
+from myofit.devices.atomic import check_free
 from myofit.devices.formats.csv_writer import write_csv
 from myofit.devices.recording import Recording
-from myofit.devices.session.reader import Session
-from myofit.devices.session.writer import SessionWriter
 from myofit.dsp.advice import stream_notes
 from myofit.dsp.arrays import Floats
 from myofit.dsp.contractions import contractions
 from myofit.dsp.engine import Engine
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.events import Chunk, Event
+from myofit.dsp.events import Chunk
 from myofit.dsp.frames import Edge
 
 COLUMNS = (
@@ -54,7 +52,7 @@ def run(args: argparse.Namespace) -> Result:
         elif args.out.suffix.lower() == ".csv":
             _write_rows(args.out, engine, chunks, args.force)
         else:
-            _write_session(args.out, engine, recording, chunks, args.force)
+            edges = write_session(engine, recording, args.out, args.force)
     stream = engine.stream
     found = [
         {
@@ -91,27 +89,3 @@ def _write_rows(path: Path, engine: Engine, chunks: Iterator[Chunk], overwrite: 
             yield frames["sample"] / stream.rate_hz, columns
 
     write_csv(path, names, rows(), overwrite)
-
-
-def _write_session(
-    path: Path, engine: Engine, recording: Recording, chunks: Iterator[Chunk], overwrite: bool
-) -> None:
-    about = recording.about if isinstance(recording, Session) else {"imported_from": recording.path.name}
-    labels = [
-        Event(start, "label", {"name": name, "samples": stop - start})
-        for name, start, stop in recording.labels
-    ]
-    notes = deque(sorted([*recording.markers, *labels], key=lambda event: event.sample))
-    saved = 0
-    with (
-        writing(path, overwrite) as scratch,
-        SessionWriter(scratch, engine.stream, engine.checkpoint(), about) as writer,
-    ):
-        for chunk in chunks:
-            writer.write(chunk)
-            while notes and notes[0].sample <= engine.sample:
-                writer.write(notes.popleft())
-            if engine.sample - saved >= CHECKPOINT_S * engine.stream.rate_hz:
-                writer.write(engine.checkpoint())
-                saved = engine.sample
-            writer.flush()

@@ -6,8 +6,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from myofit.app.bench import Bench
+from myofit.app.history import History
 from myofit.widgets.parts import action
 from myofit.widgets.settings_panel import SettingsPanel
+from myofit.widgets.traces import Traces
 
 
 class Page(QWidget):
@@ -53,3 +55,10 @@ class BenchSettings(SettingsPanel):
 
     def _follow(self) -> None:
         self.show_settings(self._bench.settings)
+
+
+def draw_live(traces: Traces, history: History, seconds: float) -> None:
+    """The last seconds, with now at 0."""
+    rate_hz, end = history.stream.rate_hz, history.end
+    now_s = end / rate_hz
+    traces.draw(history.excerpt(end - round(seconds * rate_hz), end), now_s - seconds, now_s, now_s)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
 from myofit.app import preferences
 from myofit.app.bench import Bench, clinic_defaults
 from myofit.app.pages.muscles_card import MusclesCard
-from myofit.app.pages.page import BenchSettings, Page
+from myofit.app.pages.page import BenchSettings, Page, draw_live
 from myofit.app.pages.quick_capture import QuickCapture
 from myofit.app.pages.tune_settings import TuneSettings
 from myofit.dsp.conditioning import working_rate
@@ -119,11 +119,7 @@ class TunePage(Page):
             self.hand.show_frame(frame, settings.object, settings.object_gap_mm / settings.travel_mm)
             self.force.setText(f"{float(frame['force_n']):.0f} N")
         if not self.freeze.isChecked():
-            rate_hz, span_s, end = run.engine.stream.rate_hz, self.span.currentData(), run.history.end
-            now_s = end / rate_hz
-            self.traces.draw(
-                run.history.excerpt(end - round(span_s * rate_hz), end), now_s - span_s, now_s, now_s
-            )
+            draw_live(self.traces, run.history, self.span.currentData())
 
     def close_down(self) -> None:
         self.capture.cancel()
