@@ -49,7 +49,6 @@ class DeviceSource(Source):
     def open(self) -> Stream:
         if self._connection:
             return self._stream
-        self._closed = threading.Event()
         connection = self._connect(self.spec, self._closed)
         self.spec, self.title, self.notes = connection.spec, connection.title, connection.notes
         self.warning = connection.warning
@@ -58,11 +57,9 @@ class DeviceSource(Source):
         self._heard = time.monotonic()
         self._timekeeper = Timekeeper(self._stream.rate_hz, connection.counter_period, self._heard)
         self._nothing = np.empty((0, len(self._stream.channels)))
-        self._ready.clear()
-        if not self._adopt(connection, self._closed):
+        if not self._adopt(connection):
             raise MyofitError("Connecting was cancelled.")
         self._stand_in = threading.Thread(target=self._read_ahead, name="read ahead", daemon=True)
-        self._relieved.clear()
         self._stand_in.start()
         return self._stream
 
@@ -85,7 +82,7 @@ class DeviceSource(Source):
         raise MyofitError(f"{self.title} cannot be reached. Check its cable.")
 
     def close(self) -> None:
-        """Also cancels an `open` that is under way on another thread."""
+        """For good. It also cancels an `open` on another thread, even one that has not quite begun."""
         self._closed.set()
         self._relieve_stand_in()
         if connection := self._detach():
@@ -131,15 +128,15 @@ class DeviceSource(Source):
         self._ready += self._timekeeper.interrupt()
         if connection := self._detach():
             self._mender = threading.Thread(
-                target=self._mend, args=(connection, self._closed), name="reconnect", daemon=True
+                target=self._mend, args=(connection,), name="reconnect", daemon=True
             )
             self._mender.start()
 
-    def _mend(self, broken: Connection, closed: threading.Event) -> None:
+    def _mend(self, broken: Connection) -> None:
         broken.close()
-        while not closed.wait(_RETRY_S):
+        while not self._closed.wait(_RETRY_S):
             try:
-                connection = self._connect(replace(self.spec, port=self._present_port()), closed)
+                connection = self._connect(replace(self.spec, port=self._present_port()), self._closed)
             except MyofitError:
                 continue
             except Exception:  # a driver's surprise must not end the attempts
@@ -147,7 +144,7 @@ class DeviceSource(Source):
                 continue
             if len(connection.stream.channels) == len(self._stream.channels):
                 self._heard = time.monotonic()
-                self._adopt(connection, closed)
+                self._adopt(connection)
                 return
             connection.close()
             self.warning = f"{self.title} now sends other channels than before. Connect to it afresh."
@@ -159,9 +156,9 @@ class DeviceSource(Source):
         )
         return twins[0] if len(twins) == 1 else self.spec.port
 
-    def _adopt(self, connection: Connection, closed: threading.Event) -> bool:
+    def _adopt(self, connection: Connection) -> bool:
         with self._lock:
-            if not closed.is_set():
+            if not self._closed.is_set():
                 self._connection = connection
                 return True
         connection.close()

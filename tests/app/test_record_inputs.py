@@ -89,21 +89,21 @@ def test_the_recording_survives_a_pulled_cable(myofit, tmp_path, exported):
     "MYOFIT_TEST_SINK" not in os.environ, reason="needs the server that .ci/sound-server starts"
 )
 def test_a_sound_card_through_pulseaudio(tmp_path, exported, emg):
-    counts = (emg[:, :2].repeat(4, axis=0) - 512) * 60 + 1  # never 0, unlike the silence around it
+    """The signal plays over and over, so that it does not matter how long the recorder takes to start."""
+    counts = ((emg[:, :2].repeat(8, axis=0) - 512) * 60).astype("<i2")
     with wave.open(str(tmp_path / "in.wav"), "wb") as sound:
         sound.setparams((2, 2, 48_000, 0, "NONE", ""))
-        sound.writeframes(counts.astype("<i2").tobytes())
+        sound.writeframes(counts.tobytes() * 100)
     source = ("--source", "sound", "--device", "pulse", "--rate", "48000")
     command = [sys.executable, "-m", "myofit.app", "record", *source, "--seconds", "4", "--json"]
-    with subprocess.Popen([*command, "--out", tmp_path / "out.h5"], stdout=subprocess.PIPE) as recorder:
-        wait_until((tmp_path / "out.h5").exists)
-        subprocess.run(
-            ["paplay", f"--device={os.environ['MYOFIT_TEST_SINK']}", tmp_path / "in.wav"], check=True
-        )
-        said = json.loads(recorder.communicate()[0])
+    sink = f"--device={os.environ['MYOFIT_TEST_SINK']}"
+    with subprocess.Popen(["paplay", sink, tmp_path / "in.wav"]) as player:
+        try:
+            said = json.loads(subprocess.check_output([*command, "--out", tmp_path / "out.h5"]))
+        finally:
+            player.terminate()
     assert (said["samples"], said["lost_samples"]) == (4 * 48_000, 0)
-    rows = exported()
-    np.testing.assert_array_equal(rows[rows.any(axis=1).argmax() :][: len(counts)], counts)
+    assert counts.tobytes() * 2 in exported().astype("<i2").tobytes()
 
 
 @pytest.mark.parametrize(
