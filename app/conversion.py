@@ -1,8 +1,12 @@
 """Turning any recording into a session, by running the engine over it."""
 
+import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from uuid import uuid4
 
+from myofit.app.folders import data_folder
 from myofit.app.live import CHECKPOINT_S
 from myofit.devices.atomic import writing
 from myofit.devices.recording import Recording
@@ -17,6 +21,7 @@ from myofit.dsp.settings import Settings
 from myofit.dsp.survey import survey
 
 _SURVEY_SHARE = 0.3
+_STALE_S = 24 * 3600
 
 
 def write_session(
@@ -46,7 +51,7 @@ def write_session(
     return edges
 
 
-def convert(recording: Recording, path: Path, settings: Settings, progress: Callable[[float], None]) -> None:
+def convert(recording: Recording, path: Path, settings: Settings, progress: Callable[[float], None]) -> Path:
     """Write a session that is calibrated on the recording itself. `progress` may raise to cancel."""
     engine, surveyed = Engine(recording.stream, settings), 0
 
@@ -61,3 +66,15 @@ def convert(recording: Recording, path: Path, settings: Settings, progress: Call
     write_session(
         engine, recording, path, progress=lambda done: progress(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * done)
     )
+    return path
+
+
+def scratch_path() -> Path:
+    """A place for a session that is only being looked at. Those that a crash left behind are cleared away."""
+    folder = data_folder() / "scratch"
+    with suppress(OSError):
+        folder.mkdir(exist_ok=True)
+        for old in folder.glob("*.h5"):
+            if time.time() - old.stat().st_mtime > _STALE_S:
+                old.unlink()
+    return folder / f"{uuid4().hex}.h5"

@@ -65,6 +65,10 @@ class Entry:
     title: str
     path: Path
 
+    @property
+    def is_profile(self) -> bool:
+        return self.path.suffix.lower() == ".json"
+
     def renamed(self, title: str) -> "Entry":
         title = safe_name(title, self.title)
         wanted = self.path.with_name(f"{self.when:%H%M%S} {title}{self.path.suffix}")

@@ -18,6 +18,9 @@ class Verified(NamedTuple):
     max_difference: float
     frames: int
 
+    def __str__(self) -> str:
+        return f"replays as recorded: {self.frames} commands, largest difference {self.max_difference:.3g}"
+
 
 def verify(session: Session, progress: Callable[[float], None] | None = None) -> Verified:
     """Replay the whole session from its first checkpoint. Raises MyofitError where it first differs."""

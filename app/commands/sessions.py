@@ -21,11 +21,7 @@ def _verify(arguments: argparse.Namespace) -> Result:
     with Session(arguments.file) as session:
         verified = verify(session)
     data = verified._asdict() | {"samples": session.samples, "interrupted": session.interrupted}
-    text = (
-        f"{session.path.name} replays as recorded: {verified.frames} commands, "
-        f"largest difference {verified.max_difference:.3g}."
-    )
-    return Result(data, text, session.notes)
+    return Result(data, f"{session.path.name} {verified}.", session.notes)
 
 
 def _anonymise(arguments: argparse.Namespace) -> Result:

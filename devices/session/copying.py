@@ -31,14 +31,14 @@ _WORDS = frozenset(_VOCABULARY.split())
 
 def copy_session(
     session: Session, path: Path, about: dict[str, Any], progress: Progress | None = None
-) -> None:
+) -> Path:
     """The same session with another `about`, and with its markers and labels as they are now."""
-    _write(session, path, session.stream, about, lambda event: event, False, progress)
+    return _write(session, path, session.stream, about, lambda event: event, False, progress)
 
 
 def anonymise(
     session: Session, path: Path, overwrite: bool = False, progress: Progress | None = None
-) -> None:
+) -> Path:
     """A new file with no patient code, date, device, file name or typed text. It still verifies.
 
     Names of channels, markers and movements stay where they are plain words of the trade, such as
@@ -52,7 +52,7 @@ def anonymise(
         for each in session.channels
     )
     about = {"simulated": bool(session.about.get("simulated")), "anonymised": True}
-    _write(session, path, Stream(session.rate_hz, channels), about, names.cleaned, overwrite, progress)
+    return _write(session, path, Stream(session.rate_hz, channels), about, names.cleaned, overwrite, progress)
 
 
 class _Names:
@@ -108,7 +108,7 @@ def _write(
     change: Callable[[Event], Event | None],
     overwrite: bool,
     progress: Progress | None,
-) -> None:
+) -> Path:
     items = _changed(session, change)
     with writing(path, overwrite) as scratch:
         start = next(items)
@@ -119,6 +119,7 @@ def _write(
                 if progress:
                     progress(writer.samples / max(1, session.samples))
             writer.close(complete=not session.interrupted)
+    return path
 
 
 def _changed(session: Session, change: Callable[[Event], Event | None]) -> Iterator[Item]:

@@ -24,7 +24,8 @@ class Disk(RawIOBase):
 
     def __init__(self, path: Path) -> None:
         self._file = path.open("r+b", buffering=0)
-        self._waiting: list[tuple[int, bytes]] = []
+        self._waiting: dict[int, bytearray] = {}
+        """By offset. Where two overlap they agree, so their order does not matter."""
         self._position = 0
         self._committed = self._size = os.fstat(self._file.fileno()).st_size
         if not self._lock():
@@ -54,7 +55,11 @@ class Disk(RawIOBase):
         return self._position
 
     def write(self, data: Any) -> int:
-        self._waiting.append((self._position, bytes(data)))
+        new = bytearray(data)
+        for offset, old in self._waiting.items():
+            _overlay(old, offset, new, self._position)
+        if len(new) > len(self._waiting.get(self._position, b"")):
+            self._waiting[self._position] = new
         self._position += len(data)
         self._size = max(self._size, self._position)
         return len(data)
@@ -63,10 +68,8 @@ class Disk(RawIOBase):
         start, stop = self._position, self._position + len(buffer)
         self._file.seek(start)
         found = bytearray(self._file.read(stop - start).ljust(stop - start, b"\0"))
-        for offset, data in self._waiting:
-            first, last = max(start, offset), min(stop, offset + len(data))
-            if first < last:
-                found[first - start : last - start] = data[first - offset : last - offset]
+        for offset, data in self._waiting.items():
+            _overlay(found, start, data, offset)
         memoryview(buffer).cast("B")[:] = found
         self._position = stop
         return len(found)
@@ -80,7 +83,7 @@ class Disk(RawIOBase):
 
         New parts go first, so a full disk fails before anything that was written has changed.
         """
-        writes, self._waiting = dict(self._waiting), []
+        writes, self._waiting = self._waiting, {}
         if self._size > self._committed:
             try:
                 for offset in sorted(each for each in writes if each >= self._committed):
@@ -96,7 +99,7 @@ class Disk(RawIOBase):
         for offset, data in sorted(writes.items(), key=_safe_order):
             self._put(offset, data)
 
-    def _put(self, offset: int, data: bytes) -> None:
+    def _put(self, offset: int, data: bytearray) -> None:
         self._file.seek(offset)
         rest = memoryview(data)
         while rest:
@@ -112,7 +115,14 @@ class Disk(RawIOBase):
             self._file.close()
 
 
-def _safe_order(write: tuple[int, bytes]) -> tuple[int, int]:
+def _overlay(under: bytearray, under_offset: int, over: bytearray, over_offset: int) -> None:
+    first = max(under_offset, over_offset)
+    last = min(under_offset + len(under), over_offset + len(over))
+    if first < last:
+        under[first - under_offset : last - under_offset] = over[first - over_offset : last - over_offset]
+
+
+def _safe_order(write: tuple[int, bytearray]) -> tuple[int, int]:
     """The superblock, which states the file's size; then indexes from the root down, so that a node which
     splits hands over its entries before it drops them; then the rest backwards, which puts rows before
     the headers that count them, and the header of the dataset created first last of all."""

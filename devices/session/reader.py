@@ -23,6 +23,7 @@ from myofit.dsp.stream import Channel, Stream
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _HEAD_BYTES = 1 << 13
 _FRAMES_AT_ONCE = 1024
+_FOR_THE_RECORD = ("gap", *layout.ANNOTATION_KINDS)
 _NUMBERS = {layout.SAMPLES: "f", layout.FLOATS: "f", layout.INTEGERS: "i"}
 _TEXTS = (layout.ABOUT, layout.SETUP, layout.EVENTS, layout.ANNOTATIONS, layout.LAYOUTS)
 _TABLES = (layout.CHANNELS, layout.FRAMES, layout.CHECKPOINTS)
@@ -179,10 +180,6 @@ class Session(Recording):
         known = frame_dtype(len(self.channels)).names or ()
         return [name for name in self._data[layout.FRAMES].dtype.names if name in known]
 
-    @property
-    def checkpoint_samples(self) -> list[int]:
-        return list(self._checkpoints["sample"].tolist())
-
     def checkpoint_before(self, sample: int) -> Checkpoint:
         """The latest one at or before `sample`. Carry on from it with `events_after`."""
         return self._checkpoint(self._checkpoint_row(sample))
@@ -197,8 +194,9 @@ class Session(Recording):
         return Checkpoint(at, layout.fold(self._setup, self._written[: row["events"]], at), state)
 
     def events_after(self, checkpoint: Checkpoint) -> list[Event]:
-        """The events that a checkpoint does not yet hold, which may include some at its own sample."""
-        return self._in_order(self._written[self._checkpoint_row(checkpoint.sample)["events"] :])
+        """What to apply after a checkpoint, which may include some events at its own sample."""
+        later = self._written[self._checkpoint_row(checkpoint.sample)["events"] :]
+        return self._in_order([event for event in later if event.kind not in _FOR_THE_RECORD])
 
     def setup_at(self, sample: int) -> dict[str, dict[str, Any]]:
         """The data of the `settings`, `calibration`, `model` and `hand` in force at a sample, by kind."""

@@ -4,7 +4,8 @@ import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from support.sessions import ABOUT, eventful, write_items
+from support.gestures import taught
+from support.sessions import ABOUT, eventful, make_session, write_items
 
 from myofit.devices.session.annotations import annotations_of, save_annotations
 from myofit.devices.session.reader import Session
@@ -91,3 +92,15 @@ def test_anonymise_overwrites_nothing_unasked_and_never_the_session(path, myofit
     assert "--force" in refusal("anonymise", path, "--out", copy)
     assert "the session itself" in refusal("anonymise", path, "--out", path, "--force")
     assert myofit("anonymise", path, "--out", copy, "--force")["samples"] == 9000
+
+
+def test_a_gesture_model_with_typed_names_is_anonymised_and_still_gives_the_same_commands(tmp_path, myofit):
+    model = taught().to_dict()
+    model["gestures"] = ["smiths_wave" if name == "pronation" else name for name in model["gestures"]]
+    events = [Event(500, "model", model), Event(600, "test", {"targets": [{"movement": "smiths_wave"}]})]
+    path, copy = make_session(tmp_path / "s.h5", 4, channels=8, events=events), tmp_path / "copy.h5"
+    myofit("anonymise", path, "--out", copy)
+    assert b"smith" in path.read_bytes() and b"smith" not in copy.read_bytes()
+    assert myofit("verify", copy)["max_difference"] == 0
+    with Session(copy) as session:
+        assert session.frames()["gesture"].max() > 0

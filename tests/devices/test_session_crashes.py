@@ -4,6 +4,9 @@ import json
 import os
 import subprocess
 import sys
+import time
+from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 
 import h5py
@@ -12,11 +15,13 @@ import pytest
 from numpy.testing import assert_array_equal
 from support.sessions import counts_in, eventful, write_items
 
+from myofit.app.verification import verify
 from myofit.devices.session import writer as writer_module
 from myofit.devices.session.annotations import annotations_of, save_annotations
 from myofit.devices.session.disk import Disk
 from myofit.devices.session.reader import Session
 from myofit.devices.session.writer import SessionWriter
+from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Checkpoint, Chunk, Event
 from myofit.dsp.frames import frame_dtype
 from myofit.dsp.stream import Channel, Stream
@@ -34,7 +39,7 @@ def crash_test(*words):
 
 
 @needs_fork
-def test_50_kills_leave_50_sessions(tmp_path, myofit):
+def test_50_kills_leave_50_sessions(tmp_path):
     flushed = crash_test("kill", tmp_path, 50)
     counts = counts_in(eventful()[1])
     paths = sorted(tmp_path.glob("[!.]*.h5"))
@@ -44,8 +49,27 @@ def test_50_kills_leave_50_sessions(tmp_path, myofit):
             assert session.interrupted and "interrupted" in session.notes[0]
             assert session.samples >= flushed[path.name]
             assert_array_equal(session.read(0, 10**6), counts[: session.samples])
-        assert myofit("verify", path)["max_difference"] == 0
-    assert min(flushed.values()) == 0 and len(set(flushed.values())) > 10
+            assert verify(session).max_difference == 0
+    assert min(flushed.values()) == 0 and len(set(flushed.values())) > 5
+
+
+def test_a_real_recording_that_is_killed_verifies(tmp_path, myofit):
+    path = tmp_path / "s.h5"
+
+    def has_a_second():
+        with suppress(MyofitError), Session(path) as session:
+            return session.samples > 1000
+
+    words = ["record", "--source", "demo", "--seconds", "600", "--out", path]
+    with subprocess.Popen([sys.executable, "-m", "myofit.app", *words]) as recording:
+        try:
+            deadline = time.monotonic() + 120
+            while not has_a_second() and time.monotonic() < deadline:
+                time.sleep(0.05)
+        finally:
+            recording.kill()
+    verified = myofit("verify", path)
+    assert verified["interrupted"] and verified["samples"] > 1000 and verified["max_difference"] == 0
 
 
 @needs_fork
@@ -125,3 +149,18 @@ def test_an_edit_that_is_cut_short_leaves_the_old_markers_or_the_new(tmp_path, a
         save_annotations(session, edited)
     assert seen[1] == seen[0] != edited == seen[-1]
     assert all(markers in (seen[0], edited) for markers in seen)
+
+
+def test_overlapping_writes_end_as_they_would_in_a_plain_file(tmp_path):
+    random, plain = np.random.default_rng(0), BytesIO(bytes(100))
+    (tmp_path / "f").write_bytes(plain.getvalue())
+    with Disk(tmp_path / "f") as disk:
+        for _ in range(300):
+            offset, data = int(random.integers(20)) * 8, random.bytes(int(random.integers(1, 40)))
+            for file in (disk, plain):
+                file.seek(offset)
+                file.write(data)
+        disk.seek(0)
+        assert disk.read(len(plain.getvalue())) == plain.getvalue()
+        disk.commit(durable=False)
+    assert (tmp_path / "f").read_bytes() == plain.getvalue()

@@ -21,8 +21,9 @@ from myofit.dsp.errors import MyofitError
 def record_for_ever(path, flushed):
     stream, items = eventful()
     writer = SessionWriter(path, stream, items[0], {})
-    for item in items[1:]:
-        writer.write(item)
+    for first in range(1, len(items), 5):
+        for item in items[first : first + 5]:
+            writer.write(item)
         writer.flush()
         flushed[:] = writer.samples.to_bytes(len(flushed))
     signal.pause()
@@ -42,7 +43,7 @@ def kill(folder, wanted):
         if number % 3 == 1:
             time.sleep(chance.uniform(0, 0.04))
         else:
-            reached = chance.randrange(8000) if number % 3 else 0
+            reached = chance.randrange(6000) if number % 3 else 0
             while not path.exists() or int.from_bytes(flushed) < reached:
                 time.sleep(0.0002)
             time.sleep(chance.uniform(0, 0.002))
