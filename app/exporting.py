@@ -28,7 +28,6 @@ _FORMATS = {
     ".bdf": ("BDF+", "The same in 24 bits, for finer converters."),
     ".wav": ("WAV", "For sound editors and Spike Recorder. Holds no names, units or markers."),
 }
-_WIDTH = 600
 _INDENT = 23
 
 
@@ -47,14 +46,16 @@ def export_interactively(parent: QWidget, source: Path | Recording) -> None:
 
 class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, recording: Recording) -> None:
-        super().__init__(parent, windowTitle="Export", minimumWidth=_WIDTH)
+        super().__init__(parent)
+        self.setWindowTitle("Export")
         self._recording = recording
         self._task: Task | None = None
         self._target = Path()
         self.formats = {suffix: QRadioButton(name) for suffix, (name, _) in _FORMATS.items()}
         self.counts = QCheckBox("Keep the converter's counts, without scaling to units")
         self.counts.setEnabled(any((each.scale, each.offset) != (1, 0) for each in recording.channels))
-        self.labels = QCheckBox("Add columns for the labelled movements", checked=bool(recording.labels))
+        self.labels = QCheckBox("Add columns for the labelled movements")
+        self.labels.setChecked(bool(recording.labels))
         self._choices = Card("Format")
         group = QButtonGroup(self)
         for suffix, button in self.formats.items():
@@ -63,7 +64,8 @@ class ExportDialog(QDialog):
             about.setIndent(_INDENT)
             self._choices.body.addLayout(column(button, about, gap=0))
         self._options = Card("Values", self.counts, self.labels)
-        self.progress, self.outcome = QProgressBar(maximum=100, visible=False), Notice()
+        self.progress, self.outcome = QProgressBar(maximum=100), Notice()
+        self.progress.hide()
         self.cancel, self.ok = QPushButton("Cancel", autoDefault=False), QPushButton("Export…", default=True)
         self.ok.setProperty("look", "primary")
         parts = (label(recording.path.name, "title", wrap=True), self._choices, self._options, self.progress)

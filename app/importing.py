@@ -54,7 +54,9 @@ class ImportDialog(QDialog):
     """Closes by itself if the file leaves nothing to ask or to tell."""
 
     def __init__(self, parent: QWidget, path: Path) -> None:
-        super().__init__(parent, windowTitle="Open a recording", minimumWidth=_WAITING_WIDTH)
+        super().__init__(parent)
+        self.setWindowTitle("Open a recording")
+        self.setMinimumWidth(_WAITING_WIDTH)
         self.recording: Recording | None = None
         self._path = path
         self._found: _Found | None = None
@@ -62,9 +64,8 @@ class ImportDialog(QDialog):
         self._other_mark: Decimal | None = None
         self.summary, self.progress = label("Reading…", "muted"), QProgressBar(maximum=100)
         self.table, self.notes, self.problem = ImportTable(), Notice(), Notice()
-        self.rate = QDoubleSpinBox(
-            maximum=MAX_RATE_HZ, decimals=3, suffix=" Hz", accessibleName="Sample rate"
-        )
+        self.rate = QDoubleSpinBox(maximum=MAX_RATE_HZ, decimals=3, suffix=" Hz")
+        self.rate.setAccessibleName("Sample rate")
         self.rate.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
         self.rate.setSpecialValueText("Not stated")
         self.mark, self.cancel, self.ok = (
@@ -211,7 +212,8 @@ class ImportDialog(QDialog):
 def _find(path: Path, decimal: Decimal | None, progress: Progress) -> _Found:
     contents = read_contents(path, decimal, progress)
     try:
-        most, sketches = _SKETCH_VALUES // len(contents.columns), {}
+        most = _SKETCH_VALUES // len(contents.columns)
+        sketches: dict[int, Floats] = {}
         for clock, wanted in contents.by_clock().items():
             rate_hz = clock.rate_hz if clock.rate_hz and is_rate(clock.rate_hz) else _USUAL_RATE_HZ
             rows = int(min(clock.rows, most, _SKETCH_S * rate_hz))

@@ -62,7 +62,10 @@ class ImportTable(QTableWidget):
     changed = Signal()
 
     def __init__(self) -> None:
-        super().__init__(0, len(_WIDTHS) + 1, showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        super().__init__(0, len(_WIDTHS) + 1)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
         self.channels: list[Channel] = []
         self.roles: list[QComboBox] = []
         self.kinds: list[QComboBox] = []
@@ -100,7 +103,8 @@ class ImportTable(QTableWidget):
             self._set_role(index, channel.role)
 
     def _add_box(self, index: int, place: int, name: str) -> QComboBox:
-        box, holder = QComboBox(accessibleName=name), QWidget()
+        box, holder = QComboBox(), QWidget()
+        box.setAccessibleName(name)
         guard_wheel(box)
         layout = row(box)
         layout.setContentsMargins(_MARGIN, 0, _MARGIN, 0)

@@ -25,7 +25,7 @@ _INTERVAL = re.compile(
     rf"|^{_NUMBER} ?(\w+)/sample",
     re.IGNORECASE,
 )
-_LABEL = re.compile(r"Label: (.+?) Sampling frequency: (\S+).*? Unit: (\S*)")
+_LABEL = re.compile(r"^\W*Label: (.{1,200}?) Sampling frequency: (\S+) .{0,200}?Unit: ([^\s,;\"]*)")
 _LISTED = re.compile(r"\W*(labels|units|resolution)\s*:=\s*(.*)", re.IGNORECASE)
 _BRAINFLOW = {14: 4, 15: 4, 23: 8, 24: 8, 31: 16, 32: 16}  # electrodes, by the number of columns
 _BRAINFLOW_ROW = re.compile(r"\d{1,3}(?:\.0+)?[\t,].*[\t,]\d{10}(?:\.\d+)?([\t,][\d.]+)?")
@@ -132,7 +132,7 @@ def _headings(rows: Sequence[list[str]], shape: str) -> list[Heading]:
             rates = row if cells[0].lower().endswith("hz") else rates
         elif cells and not units and index and _are_units(cells) and len(rows[index - 1]) > used[-1]:
             units = row
-        elif len(cells) > 1 and len(set(cells)) == 1 and cells[0].isdecimal():  # BIOPAC's count of samples
+        elif index and _is_filler(cells):
             continue
         elif _are_names(row, cells, used, len(shape)):
             names, above = row, rows[:index]
@@ -146,6 +146,12 @@ def _headings(rows: Sequence[list[str]], shape: str) -> list[Heading]:
         heading.rate_hz = _number(rate) or None
     _add_groups(headings, [row for row in above if not row[0].startswith("sensor mode")][-1:])
     return headings
+
+
+def _is_filler(cells: Sequence[str]) -> bool:
+    """Rows between the names and the numbers: BIOPAC's count of samples, Shimmer's word on calibration."""
+    is_count = len(set(cells)) == 1 and cells[0].isdecimal()
+    return is_count or set(cells) <= {"CAL", "UNCAL", "RAW"}
 
 
 def _are_units(cells: Sequence[str]) -> bool:

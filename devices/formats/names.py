@@ -40,11 +40,19 @@ _MEANINGS: tuple[tuple[Meaning, str], ...] = (
 _PATTERNS = [(meaning, re.compile(rf"\b(?:{words})\b")) for meaning, words in _MEANINGS]
 _ENVELOPE = re.compile(r"\b(env|envelope|rms|mav|rect|rectified|smooth\w*|integrated|iemg)\b")
 _UNIT = re.compile(
-    r"[munµμ]?(v|s|sec)|(milli|micro)?(volts?|seconds?)|min|k?hz|n|k?gf?|lbs?|n[.·*]?m+|[cm]?m|deg|rad|°c?"
+    r"[munµμ]?(v|s|sec)|(milli|micro|m)?(volts?|sec(ond)?s?)|min|k?hz|n|k?gf?|lbs?|n[.·*]?m+|[cm]?m|deg|rad|°c?"
     r"|%( ?mvc)?|(deg|rad|°|m|mm)/s(\^?2|²)?|k?pa|a\.?u\.?|counts|adc|bits?|[uµμ][ts]",
     re.IGNORECASE,
 )
-_SPELLINGS = {"v": "V", "mv": "mV", "uv": "uV", "volt": "V", "millivolt": "mV", "microvolt": "uV"}
+_SPELLINGS = {
+    "v": "V",
+    "mv": "mV",
+    "uv": "uV",
+    "volt": "V",
+    "mvolt": "mV",
+    "millivolt": "mV",
+    "microvolt": "uV",
+}
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 _BRACKETED = re.compile(r"\s*(?:[(\[]([^()\[\]]+)[)\]]|[,_/ ]\s*([^\W_]+|%))$")
 _FORMULA_START = ("=", "+", "-", "@")

@@ -20,15 +20,18 @@ _VALUE = re.compile(
     r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan\b|inf\b|ovf\b)(?![\d.]| ?[:=])"
     r"(?: ?(?:[mu]?[Vs]|N|k?g)\b(?! ?[:=]))?"
 )
-STAMP = "Time (s)"
+_TIME = "Time (s)"
+_LONGEST_LINE = 2000
 _COMMON = 0.2  # a name that is rarer than this share of the commonest is a message, not a channel
 
 
 def _values(line: str) -> dict[str, float]:
     """The values of a line by name. Those without one go by their place, as `#1`, `#2`."""
-    values = {}
+    values: dict[str, float] = {}
+    if len(line) > _LONGEST_LINE:
+        return values
     if stamp := _STAMP.search(line):
-        values[STAMP] = seconds_of_day(stamp[0])
+        values[_TIME] = seconds_of_day(stamp[0])
         line = f"{line[: stamp.start()]} {line[stamp.end() :]}"
     for place, (name, number) in enumerate(_VALUE.findall(_BYTES.sub(" ", line)), 1):
         key = name.strip() if name and name.strip() not in values else f"#{place}"
@@ -52,7 +55,7 @@ class LogParser:
         self.damage = Damage()
 
     def holds_samples(self, line: str) -> bool:
-        keys = _values(line).keys() - {STAMP}
+        keys = _values(line).keys() - {_TIME}
         return bool(keys) and keys <= set(self._keys)
 
     def parse(self, lines: list[str]) -> Floats:
@@ -60,7 +63,7 @@ class LogParser:
         self._recent = (self._recent + [line for line in lines[-RECENT_LINES:] if line])[-RECENT_LINES:]
         for line in lines:
             values = {key: value for key, value in _values(line).items() if key in self._keys}
-            channels = values.keys() - {STAMP}
+            channels = values.keys() - {_TIME}
             if not channels:
                 if line.strip():
                     self.damage.add(LEFT_OUT, line)

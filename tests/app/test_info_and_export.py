@@ -59,6 +59,21 @@ def test_info_agrees_with_every_public_recording(myofit, shared_data):
             assert {each["unit"] for each in muscles} == {expected["unit"]}
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".bdf"])
+def test_public_recordings_read_back_from_an_export(shared_data, tmp_path, suffix):
+    for expected in json.loads((shared_data / "recordings" / "expected.json").read_text()):
+        path, out = shared_data / "recordings" / expected["file"], tmp_path / f"out{suffix}"
+        with open_recording(path, expected.get("rate_hint_hz")) as recording:
+            export(recording, out, counts=True, overwrite=True)
+        before, after = Opened(path, rate_hz=expected.get("rate_hint_hz")), Opened(out)
+        assert after.rate_hz == pytest.approx(before.rate_hz, rel=1e-6), path  # EDF has 8 characters
+        if suffix == ".csv":
+            assert after.names == before.names, path
+            np.testing.assert_array_equal(after.emg, before.emg)
+        else:
+            assert after.emg.shape == before.emg.shape, path
+
+
 def test_flags_set_roles_in_their_order(myofit, refusal, tmp_path):
     path = tmp_path / "a.csv"
     path.write_text('left (mV),right,"x,uV",grip\n' + lines(*muscle(channels=3).T, envelope()))

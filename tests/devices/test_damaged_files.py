@@ -85,6 +85,7 @@ def test_cut_and_garbled_files(tmp_path, name):
         ("Dear colleague,\nplease find the file attached.\n", "no samples"),
         ("time\n" + lines(T), "only times"),
         ("Dear colleague,\nhere are\n3\nfiles of\ntoday,\nwith\nregards\n", "no samples"),
+        (("a1 " * 80_000 + "\n") * 4, "no samples"),
         (bytes(range(256)) * 40, "not a kind of file"),
         (b"PK\x03\x04\0\0", "Save the sheet as CSV"),
         (b"MATLAB 5.0 MAT-file\0", "writematrix"),

@@ -141,6 +141,13 @@ LAYOUTS = {
         ["CH1", "CH2"],
         "",
     ),
+    "Shimmer": (
+        '"sep=\t"\nTimestamp\tEMG_CH1\tEMG_CH2\t\nCAL\tCAL\tCAL\t\nmSecs\tmVolts\tmVolts\t\n'
+        + lines(N / 1.024, A, B, sep="\t", end="\t\n"),
+        1024,
+        ["EMG_CH1", "EMG_CH2"],
+        "mV",
+    ),
     "BioSPPy": (
         "# Simple Text Format\n# Sampling Rate (Hz):= 500.00\n# Labels:= EMG\tEMG2\tECG\n"
         + lines(A, B, TILT, sep="\t"),
