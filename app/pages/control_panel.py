@@ -93,7 +93,8 @@ class ControlPanel(QWidget):
         if len(frames):
             frame = frames[-1]
             self.hand.show_frame(frame, settings.object, settings.object_gap_mm / settings.travel_mm)
-            self.reading.setText(f"{frame['force_n']:.0f} N, wrist {round(frame['wrist_deg'])}°")
+            reading = f"{frame['force_n']:.0f} N, wrist {round(frame['wrist_deg'])}°"
+            self.reading.setText(reading.replace("-", "−"))
             state = State(int(frame["state"])) if self._plan.table else None
             self.diagram.show_state(state, int(frame["grasp"]))
 

@@ -59,14 +59,14 @@ class SchemeSettings:
         (300, 1000),
     )
     fast_ms: float = _time(
-        100.0,
+        120.0,
         "Quick rise within",
         "In Fast/slow, the time in which a quick rise must reach its level. Closing waits this long.",
         (20, 500),
         (60, 150),
     )
     fast_level: float = _share(
-        0.4, "Quick rise level", "In Fast/slow, the level that a quick rise must reach.", (0.3, 0.7)
+        0.3, "Quick rise level", "In Fast/slow, the level that a quick rise must reach.", (0.2, 0.6)
     )
 
 

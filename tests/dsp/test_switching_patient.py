@@ -80,6 +80,15 @@ def test_fast_slow_tells_a_quick_rise_from_a_slow_one():
     assert frames["closure"][-1] == 0
 
 
+@pytest.mark.parametrize("scheme", ["fast_slow", "alternating"])
+@pytest.mark.parametrize(("bursts", "grasp"), [((0.25, 0.25), 1), ((0.9,), 2), ((2,), 3)])
+def test_one_site_reaches_every_grasp(scheme, bursts, grasp):
+    patient, engine = fitted(scheme=scheme)
+    opened = [(0.25, 0, 0.5), *rest(1), (0.8, 0, 0.7), *rest(0.4)]
+    attempt = [step for seconds in bursts for step in ((0.8, 0, seconds), *rest(0.3))]
+    assert engine.process(signal(patient, opened, attempt, rest())).frames["grasp"][-1] == grasp
+
+
 def with_model(names, **values):
     """Gives a function that performs (gesture, seconds) in turn on eight channels."""
     stream, counts, _ = performed(names, cycles=1, effort=0.9)
