@@ -8,12 +8,13 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from myofit.app import preferences
-from myofit.app.engines import file_engine, own_profile, same_signals, same_treatment, with_roles
+from myofit.app.connector import Connector
+from myofit.app.engines import same_treatment
 from myofit.app.guard import Guard
 from myofit.app.live import LiveRun
 from myofit.app.patients import UNASSIGNED, Patient
 from myofit.app.rig import Rig
-from myofit.app.tasks import Progress, Task
+from myofit.app.setups import Setups
 from myofit.app.tuning import Tuning
 from myofit.devices.demo import DemoSource
 from myofit.devices.outputs.hand import OutputSpec
@@ -65,11 +66,12 @@ class Bench(QObject):
         super().__init__(parent)
         self.patient = UNASSIGNED
         self.output: OutputSpec | None = None
-        self.connecting: SourceSpec | Recording | None = None
         self.prompt: tuple[str, str] = ("", "")
         """What the patient is asked to do just now, and the gesture to picture, for the patient view."""
         self._rig: Rig | None = None
-        self._opening: tuple[Task, Rig] | None = None
+        self._connector = Connector(self)
+        self._connector.opened.connect(self._opened)
+        self._connector.failed.connect(self._not_opened)
         self._forget()
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -79,8 +81,7 @@ class Bench(QObject):
         self.tuning = Tuning(clinic_defaults())
         self.calibration: Calibration | None = None
         self.model: Model | None = None
-        self._setups: list[Profile] = []
-        """The roles and calibration of each device that was used, the latest first."""
+        self._setups = Setups()
         self._saved = self._worth_saving()
 
     def tell(self, text: str, grade: str = "info") -> None:
@@ -113,35 +114,19 @@ class Bench(QObject):
     def simulated_patient(self) -> SimulatedPatient | None:
         return self.source.patient if isinstance(self.source, DemoSource) else None
 
+    @property
+    def connecting(self) -> SourceSpec | Recording | None:
+        return self._connector.origin
+
     def connect_to(self, origin: SourceSpec | Recording, again: bool = False) -> None:
-        """Open a source, or play a file, in the background. The old one runs on until the new one is ready."""
+        """Open a source, or play a file, in the background. The old one runs on until then, if it can."""
         old = self._rig
         running = old and old.run and not old.run.ended.is_set() and origin in (old.origin, old.spec)
         if origin == self.connecting or (running and not again):
             return
-        self.cancel_connecting()
-        if old and (origin is old.origin or _same_device(origin, old.spec)):
+        if old and old.is_in_the_way_of(origin):
             self._close_rig(keep=origin)
-        try:
-            rig = Rig(origin, self.output)
-        except MyofitError as error:
-            self.source_changed.emit()
-            self.tell(str(error), "bad")
-            return
-        settings = self.settings
-
-        def work(_: Progress) -> Calibration | None:
-            rig.open()
-            if isinstance(origin, SourceSpec):
-                return None
-            return file_engine(
-                origin, replace(own_profile(origin), settings=settings, model=None)
-            ).calibration
-
-        task = Task(self, work, discard=lambda _: rig.close())
-        task.done.connect(lambda calibration: self._opened(rig, calibration))
-        task.failed.connect(self._not_opened)
-        self.connecting, self._opening = origin, (task, rig)
+        self._connector.open(origin, self.output, self.settings)
         self.source_changed.emit()
 
     def reconnect(self) -> None:
@@ -150,15 +135,11 @@ class Bench(QObject):
             self.connect_to(self._rig.origin, again=True)
 
     def cancel_connecting(self) -> None:
-        if self._opening:
-            task, rig = self._opening
-            rig.source.close()
-            task.cancel(wait=isinstance(rig.origin, SourceSpec))
-            self.connecting = self._opening = None
-            self.source_changed.emit()
+        self._connector.cancel()
+        self.source_changed.emit()
 
     def disconnect_source(self) -> None:
-        self.cancel_connecting()
+        self._connector.cancel()
         self._close_rig()
         self.source_changed.emit()
 
@@ -185,14 +166,9 @@ class Bench(QObject):
         self.output_changed.emit()
 
     def _opened(self, rig: Rig, calibration: Calibration | None) -> None:
-        self.connecting = self._opening = None
         stream = rig.stream
         if rig.spec:
-            setup = next(
-                (each for each in self._setups if same_signals(each.channels, stream.channels)), None
-            )
-            if setup:
-                stream, calibration = with_roles(stream, setup), setup.calibration
+            stream, calibration = self._setups.dress(stream)
             if not rig.source.simulated:
                 preferences.remember("source", asdict(rig.spec))
         elif calibration and len(calibration.channels) != len(stream.channels):
@@ -207,7 +183,6 @@ class Bench(QObject):
             self._not_opened(str(error))
 
     def _not_opened(self, message: str) -> None:
-        self.connecting = self._opening = None
         self.source_changed.emit()
         self.tell(message, "bad")
 
@@ -234,20 +209,16 @@ class Bench(QObject):
 
     def _tick(self) -> None:
         if run := self.run:
-            calibration = run.engine.calibration
-            if calibration is not self.calibration and not (
-                self.calibration and self.calibration.origin != "provisional"
-            ):
-                self.calibration = calibration
+            guessing = self.calibration is None or self.calibration.origin == "provisional"
+            if guessing and run.engine.calibration is not self.calibration:
+                self.calibration = run.engine.calibration
                 self.calibration_changed.emit()
             if run.recorder and (run.recorder.error or run.ended.is_set()):
                 self.stop_recording()
             if run.ended.is_set() and not self._end_told:
                 self._end_told = True
-                self.tell(
-                    f"{run.error or 'The file has played to its end.'} Press F5 to start again.",
-                    "bad" if run.error else "info",
-                )
+                text, grade = (run.error, "bad") if run.error else ("The file has played to its end.", "info")
+                self.tell(f"{text} Press F5 to start again.", grade)
         self.ticked.emit()
 
     # Settings, calibration and the gesture model
@@ -297,12 +268,8 @@ class Bench(QObject):
     def _adopt(self, calibration: Calibration | None) -> None:
         self.calibration = calibration
         if self.stream and self.spec:
-            self._keep(self.profile())
+            self._setups.keep(self.profile())
         self.calibration_changed.emit()
-
-    def _keep(self, profile: Profile) -> None:
-        others = [each for each in self._setups if not same_signals(each.channels, profile.channels)]
-        self._setups = [replace(profile, calibration=_if_measured(profile.calibration)), *others]
 
     def set_model(self, model: Model | None) -> None:
         """Raises MyofitError if the model is not for the present stream."""
@@ -319,10 +286,10 @@ class Bench(QObject):
         model = self.model.to_dict() if self.model else None
         if self.stream:
             return Profile(self.settings, self.calibration, self.spec, self.stream.channels, model)
-        return replace(next(iter(self._setups), Profile(self.settings)), settings=self.settings, model=model)
+        return replace(self._setups.latest or Profile(self.settings), settings=self.settings, model=model)
 
     def _worth_saving(self) -> tuple[object, ...]:
-        return self.settings, [each.calibration for each in self._setups if each.calibration], id(self.model)
+        return self.settings, self._setups.calibrations, id(self.model)
 
     @property
     def unsaved(self) -> bool:
@@ -343,15 +310,14 @@ class Bench(QObject):
         return True
 
     def use_profile(self, profile: Profile, connect: bool = True) -> None:
-        """Take over a saved profile, and with `connect` open its source. Raises MyofitError for a bad model."""
+        """Take over a profile, and with `connect` open its source. Raises MyofitError for a bad model."""
         self.model = Model.from_dict(profile.model) if profile.model else None
         self.change_settings(profile.settings.to_dict())
         if profile.channels:
-            self._keep(profile)
+            self._setups.keep(profile)
         if self._rig and self.stream:
-            fits = self.spec and same_signals(self.stream.channels, profile.channels)
-            stream = with_roles(self.stream, profile) if fits else self.stream
-            self._start(self._rig, stream, _if_measured(profile.calibration) if fits else self.calibration)
+            dressed = self._setups.dress(self.stream) if self.spec else (self.stream, self.calibration)
+            self._start(self._rig, *dressed)
         self._saved = self._worth_saving()
         self.model_changed.emit()
         if connect and profile.source:
@@ -383,7 +349,7 @@ class Bench(QObject):
         return bool(self.run and self.run.recorder)
 
     def start_recording(self, title: str = "", with_past: bool = False) -> Path | None:
-        """Record into the patient's visit of today. Gives the session's path, or None after telling why not."""
+        """Record into today's visit. Gives the session's path, or None after telling why not."""
         run = self.run
         if run is None or run.ended.is_set():
             self.tell("There is no signal to record. Connect a source first.", "warn")
@@ -415,14 +381,3 @@ class Bench(QObject):
     def close(self) -> None:
         self._timer.stop()
         self.disconnect_source()
-
-
-def _same_device(origin: SourceSpec | Recording, spec: SourceSpec | None) -> bool:
-    """Whether the old source must let go before the new one can open."""
-    if not isinstance(origin, SourceSpec) or spec is None or "demo" in (origin.kind, spec.kind):
-        return False
-    return origin.port == spec.port or not origin.port
-
-
-def _if_measured(calibration: Calibration | None) -> Calibration | None:
-    return calibration if calibration and calibration.origin == "measured" else None

@@ -1,12 +1,13 @@
 """Setting up an engine from a profile, for a live source or for a file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from myofit.app.replay import profile_at
 from myofit.devices.profile import Profile
 from myofit.devices.recording import Recording
 from myofit.devices.session.reader import Session
+from myofit.dsp.arrays import Floats
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.engine import Engine
 from myofit.dsp.events import Event
@@ -51,13 +52,21 @@ def make_engine(stream: Stream, profile: Profile) -> Engine:
     return engine
 
 
-def file_engine(recording: Recording, profile: Profile) -> Engine:
-    """Unless the profile's calibration fits, the file gets one from a first pass."""
-    engine = make_engine(recording.stream, profile)
+def file_engine(
+    recording: Recording, profile: Profile, progress: Callable[[float], None] = lambda share: None
+) -> Engine:
+    """Unless the profile's calibration fits, the file gets one from a first pass. `progress` may raise."""
+    engine, surveyed = make_engine(recording.stream, profile), 0
+
+    def blocks() -> Iterator[Floats]:
+        nonlocal surveyed
+        for block in recording.blocks():
+            surveyed += len(block)
+            progress(surveyed / (2 * recording.samples))  # the survey reads it twice
+            yield block
+
     if engine.calibration is None:
-        engine.apply(
-            Event(0, "calibration", survey(engine.stream, recording.blocks, engine.settings).to_dict())
-        )
+        engine.apply(Event(0, "calibration", survey(engine.stream, blocks, engine.settings).to_dict()))
     return engine
 
 

@@ -35,6 +35,13 @@ class Rig:
             return None
         return replace(getattr(self.source, "spec", self.origin), rate_hz=self.stream.rate_hz)
 
+    def is_in_the_way_of(self, origin: SourceSpec | Recording) -> bool:
+        """Whether this rig must let go of its port or file before that can be opened."""
+        spec = self.spec
+        if spec is None or not isinstance(origin, SourceSpec):
+            return origin is self.origin
+        return "demo" not in (origin.kind, spec.kind) and origin.port in ("", spec.port)
+
     def start(self, engine: Engine) -> LiveRun:
         """Run this engine in place of any other. A real hand starts disarmed."""
         self._stop()

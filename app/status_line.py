@@ -66,6 +66,8 @@ class StatusLine(QStatusBar):
             f"Reaction: {reaction(self._bench.settings, run.engine.working_rate_hz).half_ms:.0f} ms to 50 %"
         )
         self._reads += 1
+        if self._reads == 1:
+            self._readings.clear()  # a source starts by handing over what came while it was being recognised
         if self._reads % _ASSESSES_EVERY == 0 and not (self._task and self._task.running):
             self._task = Task(self, lambda _: quality.assess(run.history.last_counts(quality.SPAN_S), stream))
             self._task.done.connect(self._assessed)

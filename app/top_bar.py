@@ -112,13 +112,13 @@ class TopBar(QFrame):
         shown = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, _LONGEST_TITLE_PX)
         self.source.setText(shown.replace("&", "&&"))
         self.source.setToolTip("Choose the source on the Connect page")
-        self.patient.setText(bench.patient.code or "No patient")
         self.badge.setVisible(bool(bench.source and bench.source.simulated))
         self._marks = 0
         self._follow()
 
     def _follow(self) -> None:
         run, guard = self._bench.run, self._bench.guard
+        self.patient.setText(self._bench.patient.code or "No patient")
         live = run is not None and not run.ended.is_set()
         recorder = run.recorder if run else None
         for each in (self.record, self.mark, self.named_mark):

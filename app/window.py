@@ -13,6 +13,7 @@ from myofit.app.menus import Menus
 from myofit.app.muscle_keys import MuscleKeys
 from myofit.app.page_stack import PageStack
 from myofit.app.status_line import StatusLine
+from myofit.app.switch_sound import SwitchSound
 from myofit.app.top_bar import TopBar
 from myofit.widgets import theme
 from myofit.widgets.parts import GAP, Grade, Notice, action, column, icon_button, row
@@ -27,6 +28,7 @@ class MainWindow(QMainWindow):
         super().__init__(windowTitle="Myofit", windowIcon=theme.logo(), acceptDrops=True)
         self.bench = bench = Bench(self)
         self._keys = MuscleKeys(bench)
+        SwitchSound(bench)
         self.menus = Menus(self, bench)
         self.top_bar = TopBar(bench, self.menus.patients)
         self.pages = PageStack(bench, self.menus.open)

@@ -25,7 +25,7 @@ class BayesEnvelope(Stateful):
 
     def configure(self, rest: Floats, maximum: Floats, hop: int, rate_hz: float) -> None:
         """Lay the grid from below rest to above the maximum, and carry the belief over to it."""
-        log_grid = np.linspace(np.log(rest / 2), np.log(maximum * 2), LEVELS, axis=1)
+        log_grid = np.linspace(np.log(rest / 2), np.log(maximum * 2), LEVELS).T.copy()
         spacing = log_grid[:, 1:2] - log_grid[:, :1]
         if not self._belief.size:
             start = np.log(np.clip(self._start, rest / 2, maximum * 2))[:, None]

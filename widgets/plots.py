@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtGui import QColor, QPen
 
 from myofit.dsp.arrays import Array, Floats
@@ -73,6 +73,7 @@ class Plots(pg.GraphicsLayoutWidget):
         self._stylists.clear()
         for item in list(self.ci.items):
             self.ci.removeItem(item)
+            QCoreApplication.removePostedEvents(item)  # laying out a plot that has no scene crashes Qt
             item.deleteLater()
 
     def add_plot(self, left: str = "", bottom: str = "", **place: int) -> Any:

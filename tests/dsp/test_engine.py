@@ -1,5 +1,7 @@
 """The engine as a whole: block sizes, changes in mid-stream, checkpoints and bad samples."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -75,12 +77,21 @@ def test_output_does_not_depend_on_block_sizes(sitting, seed, pieces):
     assert (np.abs(whole[0]["drive"]) <= 1).all()
 
 
+def as_stored(checkpoint):
+    return replace(
+        checkpoint, state={name: each.astype(float, order="C") for name, each in checkpoint.state.items()}
+    )
+
+
 @given(sittings(), st.floats(0.01, 0.7))
 def test_an_engine_resumed_from_a_checkpoint_carries_on_exactly(sitting, share):
     stream, counts, calibration, events = sitting
     cut, first = int(share * len(counts)), Engine(stream, None, calibration)
     outputs(first, [counts[:cut]], events)
-    second, later = Engine.resume(stream, first.checkpoint()), [each for each in events if each.sample >= cut]
+    second, later = (
+        Engine.resume(stream, as_stored(first.checkpoint())),
+        [each for each in events if each.sample >= cut],
+    )
     assert_same(outputs(first, [counts[cut:]], later), outputs(second, [counts[cut:]], later))
 
 
