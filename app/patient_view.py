@@ -17,6 +17,7 @@ from myofit.dsp.outcomes.reaching import RANGES, Fitts, TargetAchievement
 from myofit.dsp.outcomes.task import Task
 from myofit.dsp.outcomes.tracking import Tracking
 from myofit.dsp.settings import Settings
+from myofit.dsp.sites import sites
 from myofit.dsp.stream import Stream
 from myofit.widgets.parts import column
 from myofit.widgets.stage import Scene, Stage
@@ -50,17 +51,13 @@ def _bars(stream: Stream, settings: Settings, frame: Frames, every: bool) -> lis
             Bar(str(number), levels[index] / _HEADROOM, channel_colour(stream, index))
             for number, index in enumerate(stream.emg[:_MOST_BARS], 1)
         ]
-    sites = (
-        (stream.close, settings.gain, settings.on_level, settings.max_level),
-        (stream.open, settings.open_gain, settings.open_on_level, settings.open_max_level),
-    )
     bars = []
-    for index, gain, on, full in sites:
-        if index is not None:
-            top, tint = _HEADROOM * max(1.0, full), channel_colour(stream, index)
-            bars.append(
-                Bar(stream.channels[index].name, gain * levels[index] / top, tint, (on / top, full / top))
-            )
+    for site in sites(stream):
+        index, (gain, on, full) = site.channel, site.lines(settings)
+        top, name = _HEADROOM * max(1.0, full), stream.channels[index].name
+        bars.append(
+            Bar(name, gain * levels[index] / top, channel_colour(stream, index), (on / top, full / top))
+        )
     return bars
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHeaderView, QMessageBox, QTreeWidget, QTreeWidgetItem
 
+from myofit.app.pages.asking import confirm
 from myofit.app.pages.page import Page
 from myofit.app.pages.score_dialogs import DetailsDialog
 from myofit.app.scores import discard_score, keep_score, short_date, stored_scores
@@ -12,8 +12,9 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.outcomes.catalogue import measures_of, title_of, variant_of
 from myofit.dsp.outcomes.score import Score
 from myofit.dsp.outcomes.series import by_visit, in_series, telling_measure
-from myofit.widgets.parts import Button, Card, guard_wheel, icon_button, label
-from myofit.widgets.score_views import Figures, TrendPlot
+from myofit.widgets.listing import Listing
+from myofit.widgets.parts import Button, Card, icon_button, label, row
+from myofit.widgets.score_views import Figures, TrendPlot, narrow_box
 
 _FITTED = "As fitted"
 _RESULT_HEIGHT = 132
@@ -30,14 +31,10 @@ class ScoreBoard(Card):
         """Those made since the page opened, saved or not."""
         self._unsaved: list[Score] = []
         self._series: list[list[Score]] = []
-        self.tests, self.measure = (self._box(name) for name in ("Test", "Measure"))
+        self.tests, self.measure = (narrow_box(name) for name in ("Test", "Measure"))
         self.plot = TrendPlot()
-        self.table = QTreeWidget(rootIsDecorated=False, accessibleName="Scores")
-        self.table.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
-        self.table.setHeaderLabels(["When", "Profile", "Score"])
-        self.table.header().setStretchLastSection(False)
-        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
+        self.table = Listing("Scores", ["When", "Profile", "Score"], stretch=1)
+        self.table.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
         self._hint = label("Pick two, with Ctrl held, to compare them.", "muted")
         self._empty = label(
             "No scores yet. Do a test, or type in one that was done at the table.", "muted", wrap=True
@@ -60,8 +57,7 @@ class ScoreBoard(Card):
         self.result = Card("Result", self._about, self.figures, None)
         self.result.body.setSpacing(4)
         self.result.setMinimumHeight(_RESULT_HEIGHT)
-        for part in (Button(self.details, "flat"), icon_button(self.remove)):
-            self.result.header.addWidget(part)
+        self.result.header.addLayout(row(Button(self.details, "flat"), icon_button(self.remove), gap=4))
 
         self.tests.activated.connect(lambda: self._show_series([]))
         self.measure.activated.connect(lambda: self._show_measure(self.picked))
@@ -76,8 +72,7 @@ class ScoreBoard(Card):
     @property
     def picked(self) -> list[Score]:
         """Oldest first."""
-        rows = sorted(map(self.table.indexOfTopLevelItem, self.table.selectedItems()), reverse=True)
-        return [self._listed[row] for row in rows]
+        return self.table.selected()[::-1]
 
     def add(self, score: Score, to_pick: Sequence[Score]) -> None:
         self.added.append(score)
@@ -93,12 +88,6 @@ class ScoreBoard(Card):
         """Show this test's scores, if it has any."""
         if latest := next((each[-1] for each in self._series if each[0].test == test), None):
             self._load([latest])
-
-    def _box(self, name: str) -> QComboBox:
-        box = QComboBox(accessibleName=name, minimumContentsLength=10)
-        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        guard_wheel(box)
-        return box
 
     def _reload(self) -> None:
         self._load(self.picked)
@@ -132,15 +121,14 @@ class ScoreBoard(Card):
 
     def _show_measure(self, to_pick: Sequence[Score]) -> None:
         self.table.clear()
-        self._listed = self.series[::-1] if self.measure.count() else []
-        if self._listed:
-            measure, visits = measures_of(self._listed[0])[self.measure.currentIndex()], by_visit(self.series)
+        listed = self.series[::-1] if self.measure.count() else []
+        if listed:
+            measure, visits = measures_of(listed[0])[self.measure.currentIndex()], by_visit(self.series)
             self.plot.show_trend(measure, visits, self.series, [short_date(score.day) for score in visits])
-            wanted = [each for each in self._listed if any(map(each.is_same, to_pick))] or self._listed[:1]
-            for score in self._listed:
-                item = QTreeWidgetItem(
-                    self.table, [_when(score), score.profile or _FITTED, measure.show(score.value(measure))]
-                )
+            wanted = [each for each in listed if any(map(each.is_same, to_pick))] or listed[:1]
+            for score in listed:
+                texts = [_when(score), score.profile or _FITTED, measure.show(score.value(measure))]
+                item = self.table.add(texts, score)
                 item.setTextAlignment(2, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 item.setSelected(score in wanted)
         self._show_result()
@@ -167,7 +155,7 @@ class ScoreBoard(Card):
     def _remove(self) -> None:
         (score,) = self.picked
         question = f"Remove the score of {_when(score)} from the record? This cannot be undone."
-        if QMessageBox.question(self, "Remove the score", question) != QMessageBox.StandardButton.Yes:
+        if not confirm(self, "Remove the score", question):
             return
         try:
             discard_score(self._bench.patient, score)

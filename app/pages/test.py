@@ -8,7 +8,7 @@ from myofit.app.bench import Bench
 from myofit.app.examiner import Examiner
 from myofit.app.pages.page import Page
 from myofit.app.pages.score_board import ScoreBoard
-from myofit.app.pages.score_dialogs import TableScoreDialog
+from myofit.app.pages.score_dialogs import TableScoreForm
 from myofit.app.pages.test_choice import Choice
 from myofit.app.patient_view import dress, present_scene, show_patient_view
 from myofit.app.report.dialog import ReportDialog
@@ -51,7 +51,8 @@ class TestPage(Page):
         self.board.setFixedWidth(_BOARD_WIDTH)
         self.board.body.addLayout(row(Button(self.type_in), Button(self.report)))
         self.stage, self._state = Stage(), label(look="muted")
-        self._progress = QProgressBar(maximum=100, textVisible=False, accessibleName="Progress of the test")
+        self._progress = QProgressBar(maximum=100, textVisible=False)
+        self._progress.setAccessibleName("Progress of the test")
         self._stage_card = Card("Live", self.stage, self._progress)
         for part in (self._state, Button(view, "flat")):
             self._stage_card.header.addWidget(part)
@@ -122,9 +123,8 @@ class TestPage(Page):
         self.board.add(score, self._fresh)
 
     def _type_in(self) -> None:
-        dialog = TableScoreDialog(self, self.board.scores)
-        dialog.entered.connect(self._keep_typed)
-        dialog.open()
+        form = TableScoreForm(self, self.board.scores)
+        form.ask(lambda: self._keep_typed(form.score()))
 
     def _keep_typed(self, score: Score) -> None:
         score = replace(score, when=now(), settings=self.bench.settings.to_dict())

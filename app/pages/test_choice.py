@@ -14,7 +14,8 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.outcomes.catalogue import TASKS
 from myofit.dsp.settings.spec import Value
-from myofit.widgets.parts import Card, Fold, Notice, column, guard_wheel, label, scrolled
+from myofit.widgets.parts import Card, Fold, Notice, column, label, scrolled
+from myofit.widgets.score_views import narrow_box
 from myofit.widgets.setting_editors import Editor, editor_for
 
 PRESENT, NO_FEEDBACK, NOTHING = "Present settings", "Without feedback", "Nothing"
@@ -40,7 +41,8 @@ class Choice(Card):
             button.clicked.connect(partial(self._choose, name))
         self._instruction, self.notice = label(look="muted", wrap=True), Notice()
         self.first, self.second = (self._profile_box(name) for name in ("Profile", "Compare with"))
-        self.by_itself = QCheckBox("The simulated patient does it", checked=True)
+        self.by_itself = QCheckBox("The simulated patient does it")
+        self.by_itself.setChecked(True)
         self.by_itself.setToolTip("Untick this to do the test yourself, with the keys C and O")
         profiles = column(label("Profile"), self.first, label("Compare with"), self.second, gap=3)
         parts = (
@@ -92,14 +94,12 @@ class Choice(Card):
         return Candidate("", bench.settings, model)
 
     def _profile_box(self, name: str) -> QComboBox:
-        box = QComboBox(accessibleName=name, minimumContentsLength=10)
-        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box = narrow_box(name)
         box.setToolTip(
             "<p>A saved profile lends its settings and its gesture model; the calibration stays today's. "
             "Without feedback is the present settings with β at 0 and adaptive gains off.</p>"
         )
         box.activated.connect(self._advise)
-        guard_wheel(box)
         return box
 
     def _list_profiles(self) -> None:

@@ -45,7 +45,9 @@ class ReportDialog(QDialog):
     def __init__(
         self, parent: QWidget, bench: Bench, session: Path | None = None, scores: Sequence[Score] = ()
     ) -> None:
-        super().__init__(parent, windowTitle="Fitting report", minimumWidth=520)
+        super().__init__(parent)
+        self.setWindowTitle("Fitting report")
+        self.setMinimumWidth(520)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._bench, self._scores = bench, tuple(scores)
         self._patient = owner_of(session) if session else bench.patient
@@ -56,11 +58,13 @@ class ReportDialog(QDialog):
             maxLength=120, placeholderText="Optional. It is printed, and stored nowhere else."
         )
         self.clinician = QLineEdit(preferences.recall(_CLINICIAN, ""), maxLength=120)
-        self.open_after = QCheckBox("Open it when it is saved", checked=preferences.recall(_OPEN_AFTER, True))
-        self.notice, self._busy = Notice(), QProgressBar(self, maximum=0, visible=False)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Cancel, accepted=self._save, rejected=self.reject
-        )
+        self.open_after = QCheckBox("Open it when it is saved")
+        self.open_after.setChecked(preferences.recall(_OPEN_AFTER, True))
+        self.notice, self._busy = Notice(), QProgressBar(self, maximum=0)
+        self._busy.hide()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self._save)
+        buttons.rejected.connect(self.reject)
         self.save = buttons.addButton("Save as PDF…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.save.setProperty("look", "primary")
         form = QFormLayout()

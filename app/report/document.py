@@ -1,6 +1,7 @@
 """Fitting the report on two A4 pages at most, and writing it as a PDF."""
 
 from collections.abc import Sequence
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -19,16 +20,8 @@ from myofit.dsp.outcomes.control import Control
 
 _LEFT, _TOP, _HEIGHT = 42.0, 38.0, 758.0
 _MOST_PAGES = 2
-_FEWEST_NOTE_LINES = 8
-_ROOM = (
-    (80, 12),
-    (40, 9),
-    (20, 7),
-    (12, 5),
-    (8, 3),
-    (4, 1),
-    (2, 1),
-)  # how many changes and tests, to try in turn
+# What is tried in turn: so many further channels, changes, tests, and lines of notes at least.
+_ROOM = ((7, 80, 12, 8), (7, 40, 9, 8), (7, 20, 7, 8), (2, 12, 6, 6), (0, 8, 3, 4), (0, 2, 1, 2))
 _CUT = "The notes go on in the patient's record."
 
 
@@ -62,22 +55,22 @@ def _pages(contents: Contents) -> tuple[list[list[Block]], bool]:
     control = Control.of(
         contents.stream, profile.settings, Model.from_dict(profile.model) if profile.model else None
     )
-    first = [*fitting.head(contents, control), *fitting.sites(contents, control), *fitting.settings(contents)]
     lines, room_to_sign = outcome.note_lines(contents), Block(outcome.signature(contents).height)
     cut = paragraph(_CUT, SMALL)
 
     def flowed(top: list[Block], rest: list[Block], count: int) -> list[list[Block]]:
         """The tests start a page of their own unless all fits on one, or they need more than one."""
-        *most, last = [*rest, *lines[:count], *[cut] * (count < len(lines))]
+        *most, last = rest + lines[:count] + [cut] * (count < len(lines))
         rest = [*most, last._replace(keep_with_next=True), room_to_sign]
         return min(_flow(top) + _flow(rest), _flow(top + rest), key=len)
 
-    count = min(len(lines), _FEWEST_NOTE_LINES)
-    for changes, tests in _ROOM:
-        parts = (
-            first + fitting.changes(contents, changes),
-            [*outcome.scores(contents, tests), heading("Notes")],
+    head, settings = fitting.head(contents, control), fitting.settings(contents)
+    for channels, changes, tests, fewest_lines in _ROOM:
+        top = (
+            head + fitting.sites(contents, control, channels) + settings + fitting.changes(contents, changes)
         )
+        parts = top, [*outcome.scores(contents, tests), heading("Notes")]
+        count = min(len(lines), fewest_lines)
         if len(flowed(*parts, count)) <= _MOST_PAGES:
             break
     while count < len(lines) and len(flowed(*parts, count + 1)) <= _MOST_PAGES:
@@ -88,9 +81,9 @@ def _pages(contents: Contents) -> tuple[list[list[Block]], bool]:
 def _flow(blocks: Sequence[Block]) -> list[list[Block]]:
     pages: list[list[Block]] = [[]]
     group: list[Block] = []
-    for block in blocks:
+    for number, block in enumerate(blocks, 1):
         group.append(block)
-        if not block.keep_with_next:
+        if not block.keep_with_next or number == len(blocks):
             if sum(each.height for each in (*pages[-1], *group)) > _HEIGHT:
                 pages.append([])
             pages[-1] += group
@@ -135,9 +128,11 @@ def _footer(contents: Contents, page: str) -> Block:
     day = fitting.long_date(contents.when) if contents.when else ""
     about = " · ".join(filter(None, ("Fitting report", contents.code, day, "SIMULATED" * contents.simulated)))
 
+    made = f"Myofit {version('myofit')}, {fitting.long_date(date.today())} · {page}"
+
     def draw(painter: QPainter) -> None:
         rule(painter, 0)
-        write(painter, about, SMALL, 0, 3, WIDTH * 0.7)
-        write(painter, f"Myofit {version('myofit')} · {page}", SMALL.right(), 0, 3, WIDTH)
+        write(painter, about, SMALL, 0, 3, WIDTH * 0.62)
+        write(painter, made, SMALL.right(), 0, 3, WIDTH)
 
     return Block(0, draw)

@@ -6,7 +6,7 @@ from datetime import date
 
 from PySide6.QtGui import QPainter
 
-from myofit.app.profile_changes import ROLE_NAMES
+from myofit.app.profile_changes import ROLE_NAMES, describe
 from myofit.app.report.contents import Contents
 from myofit.app.report.plots import signal_plots
 from myofit.app.report.sheet import (
@@ -25,13 +25,15 @@ from myofit.app.report.sheet import (
     write,
 )
 from myofit.dsp.outcomes.control import CLOSE, OPEN, Control
-from myofit.dsp.outcomes.summary import Quality, site_levels
+from myofit.dsp.outcomes.summary import PEAK_BINS, Quality, site_levels
+from myofit.dsp.placement import Place
 from myofit.dsp.response import reaction
 from myofit.dsp.settings import SPECS, Settings
 
 NOT_STATED = "Not stated"
 _TITLE = Style(20, bold=True)
-_MOST_CHANNELS = 9
+_MOST_DECIMALS = 5
+_NOTABLE_STRETCH_S = 0.5
 _SITE_WIDTHS = (82, 50, 97, 54, 54, 62, 56, 56)
 _ALWAYS_SHOWN = (
     "window_ms", "overlap", "envelope", "mains", "onset_threshold",
@@ -92,18 +94,19 @@ def _length(contents: Contents) -> str:
     return f"{length}, of which {contents.lost_s:.2f} s lost" if contents.lost_s else length
 
 
-def sites(contents: Contents, control: Control) -> list[Block]:
+def sites(contents: Contents, control: Control, most_others: int) -> list[Block]:
+    """Of the channels beside the sites and the feedback, those with a fault are listed first."""
     stream = contents.stream
     first = [index for index in (stream.close, stream.open, stream.feedback) if index is not None]
     others = sorted(
         set(stream.emg) - set(first), key=lambda index: (not contents.quality[index].verdict.is_fault, index)
     )
-    shown = first + sorted(others[: _MOST_CHANNELS - len(first)])
+    shown = first + sorted(others[:most_others])
     titles = ("Site", "Role", "Signal quality", "Rest", "On", "Co-contraction", "Full drive", "Maximum")
     blocks = [
         heading("Sites and levels", "Envelope, and its share of the calibrated maximum"),
         cells(titles, _SITE_WIDTHS, [SMALL] * 3 + [SMALL.right()] * 5),
-        *(_site(contents, control, index) for index in shown),
+        *(block for index in shown for block in _site(contents, control, index)),
     ]
     notes = []
     if left := [index for index in others if index not in shown]:
@@ -118,10 +121,12 @@ def sites(contents: Contents, control: Control) -> list[Block]:
             notes.append("The device does not give its levels in µV at the skin.")
         if calibration.hum_hz:
             notes.append(f"Mains hum was found at {calibration.hum_hz[0]:.0f} Hz.")
+    if (stretch_s := contents.seconds / PEAK_BINS) > _NOTABLE_STRETCH_S:
+        notes.append(f"The curves show the highest value of every {stretch_s:.1f} s.")
     return [*blocks, paragraph(" ".join(notes), SMALL), Block(4), signal_plots(contents)]
 
 
-def _site(contents: Contents, control: Control, index: int) -> Block:
+def _site(contents: Contents, control: Control, index: int) -> list[Block]:
     stream, profile = contents.stream, contents.profile
     channel = stream.channels[index]
     figures = ["–"] * 5
@@ -136,7 +141,10 @@ def _site(contents: Contents, control: Control, index: int) -> Block:
     quality = contents.quality[index]
     styles = [STRONG, BODY, Style(ink="bad", bold=True) if quality.verdict.is_fault else BODY]
     texts = [channel.name, _role(contents, control, index), _quality(quality), *figures]
-    return cells(texts, _SITE_WIDTHS, styles + [BODY.right()] * 5)
+    place = profile.calibration.channels[index].place if profile.calibration else ()
+    marked = len(place) == len(Place._fields)
+    row = cells(texts, _SITE_WIDTHS, styles + [BODY.right()] * 5, most_lines=3, ruled=not marked)
+    return [row, cells([str(Place(*place))], [WIDTH], [MUTED], padding=0.5)] if marked else [row]
 
 
 def _role(contents: Contents, control: Control, index: int) -> str:
@@ -154,7 +162,7 @@ def _role(contents: Contents, control: Control, index: int) -> str:
 
 def _level(value: float, unit: str, maximum: float, with_share: bool) -> str:
     decimals = max(0, 2 - math.floor(math.log10(value))) if 0 < value < math.inf else 0
-    amount = f"{value:.{min(decimals, 6)}f} {unit}"
+    amount = f"{value:.{decimals}f} {unit}" if decimals <= _MOST_DECIMALS else f"{value:.2e} {unit}"
     return f"{amount}\n{100 * value / maximum:.0f} %" if with_share and maximum else amount
 
 
@@ -180,15 +188,17 @@ def settings(contents: Contents) -> list[Block]:
     if not contents.profile.model:
         times = reaction(values, contents.stream.rate_hz)
         pairs.append(("Reaction 10/50/90 %", f"{'/'.join(f'{each:.0f}' for each in times)} ms"))
+    model = f"Gesture model: {describe(contents.profile)['Gesture model']}."
     return [
         heading("Settings", "Those not listed are at their defaults"),
         *_in_columns(pairs, 3, (102, WIDTH / 3 - 102), (Style(7.5, "muted"), Style(7.5, bold=True))),
+        *([paragraph(model, Style(7.5), 2)] if contents.profile.model else []),
     ]
 
 
 def changes(contents: Contents, most: int) -> list[Block]:
     if not contents.last_visit:
-        return [heading("Changes since the last visit"), paragraph("No earlier fitting is on record.", MUTED)]
+        return [heading("Changes since the last visit", "No earlier fitting is on record")]
     title = heading("Changes since the last visit", long_date(contents.last_visit))
     if not contents.changes:
         return [title, paragraph("Nothing has changed.", MUTED)]
@@ -202,13 +212,8 @@ def changes(contents: Contents, most: int) -> list[Block]:
 def _in_columns(
     pairs: Sequence[tuple[str, str]], columns: int, widths: tuple[float, float], styles: tuple[Style, Style]
 ) -> list[Block]:
+    """Read down each column, so its rows stay on one page."""
     rows = math.ceil(len(pairs) / columns)
-    return [
-        cells(
-            [text for pair in pairs[row::rows] for text in pair],
-            widths * columns,
-            styles * columns,
-            padding=1.2,
-        )
-        for row in range(rows)
-    ]
+    texts = ([text for pair in pairs[row::rows] for text in pair] for row in range(rows))
+    *most, last = (cells(each, widths * columns, styles * columns, padding=1.2) for each in texts)
+    return [*(block._replace(keep_with_next=True) for block in most), last]

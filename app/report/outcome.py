@@ -38,7 +38,7 @@ def scores(contents: Contents, most: int) -> list[Block]:
     """As many of the tests as there is room for; those done longest ago are left out first."""
     series = in_series(contents.scores)
     if not series:
-        return [heading("Tests"), paragraph("No test is on record.", MUTED)]
+        return [heading("Tests", "No test is on record")]
     left, shown = series[:-most], series[-most:]
     blocks = [heading("Tests", "The latest score of each, with the visit before and the trend")]
     for each in shown:

@@ -77,7 +77,9 @@ def signal_plots(contents: Contents) -> Block:
     stream, profile = contents.stream, contents.profile
     sites = [index for index in (stream.close, stream.open) if index is not None]
     calibration = profile.calibration
-    levels = [calibration and site_levels(stream, profile.settings, calibration, index) for index in sites]
+    levels = [
+        site_levels(stream, profile.settings, calibration, index) if calibration else None for index in sites
+    ]
     pair = [each for each in levels if each] if len(sites) == 2 else []
 
     def draw(painter: QPainter) -> None:
@@ -99,7 +101,8 @@ def _panels(
             continue
         unit, scale = shown_unit(stream.channels[index])
         title, values = f"{stream.channels[index].name} ({unit})", scale * overview.envelope[:, index]
-        curves.append((title, values, *((colour, levels[colour]) if index in sites else ("feedback", None))))
+        is_site = index in sites
+        curves.append((title, values, colour if is_site else "feedback", levels[colour] if is_site else None))
     per_unit, x_title = (60, "Time (min)") if contents.seconds > _MINUTES_FROM_S else (1, "Time (s)")
     pitch = _PANELS_HEIGHT / len(curves)
     for row, (title, values, colour_name, lines) in enumerate(curves):

@@ -36,7 +36,7 @@ _JOINTS = Spec(
     "What must be moved to reach a target. With two sites the wrist is reached by switching.",
     choices={"hand": "Hand only", "either": "Hand or wrist", "both": "Hand and wrist"},
 )
-_AXES = {"hand": [(1,)], "either": [(1, 0), (0, 1)], "both": [(1, 1)]}
+_AXES: dict[str, list[tuple[int, ...]]] = {"hand": [(1,)], "either": [(1, 0), (0, 1)], "both": [(1, 1)]}
 _PATH_EFFICIENCY = Measure("path_efficiency_pct", "Path efficiency", "%", "higher")
 _OVERSHOOTS = Measure("overshoots", "Overshoots per target", "", "lower", 2)
 _SHARED_DEFINITION = (

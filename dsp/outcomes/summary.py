@@ -11,10 +11,11 @@ from myofit.dsp.calibration import Calibration
 from myofit.dsp.frames import Frames
 from myofit.dsp.quality import SPAN_S, Verdict, assess
 from myofit.dsp.settings import Settings
+from myofit.dsp.sites import sites
 from myofit.dsp.stream import Channel, Stream
 
 _MICROVOLTS = {"µV": 1.0, "μV": 1.0, "uV": 1.0, "mV": 1e3, "V": 1e6}
-_PEAK_BINS, _GLIMPSES, _QUALITY_CHECKS = 500, 1200, 12
+PEAK_BINS, _GLIMPSES, _QUALITY_CHECKS = 500, 1200, 12
 
 
 class SiteLevels(NamedTuple):
@@ -49,12 +50,8 @@ class Quality(NamedTuple):
 def site_levels(stream: Stream, settings: Settings, calibration: Calibration, index: int) -> SiteLevels:
     unit, scale = shown_unit(stream.channels[index])
     rest, maximum = scale * calibration.channels[index].rest, scale * calibration.channels[index].maximum
-    if index == stream.close:
-        gain, lines = settings.gain, [settings.on_level, settings.max_level]
-    elif index == stream.open:
-        gain, lines = settings.open_gain, [settings.open_on_level, settings.open_max_level]
-    else:
-        gain, lines = 0.0, []
+    site = next((site for site in sites(stream) if site.channel == index), None)
+    gain, *lines = site.lines(settings) if site else (0.0,)
     if not gain:
         return SiteLevels(unit, scale, rest, maximum)
     if stream.open is not None:
@@ -71,18 +68,18 @@ def shown_unit(channel: Channel) -> tuple[str, float]:
 
 def overview(stream: Stream, blocks: Iterable[Frames], start: int, stop: int) -> Overview:
     count, length = len(stream.channels), max(1, stop - start)
-    peaks, seen = np.full((_PEAK_BINS, count + 1), np.nan), np.zeros(_PEAK_BINS, bool)
+    peaks, seen = np.full((PEAK_BINS, count + 1), np.nan), np.zeros(PEAK_BINS, bool)
     glimpses = np.full((_GLIMPSES, count), np.nan)
     for frames in blocks:
         values = np.column_stack([frames["envelope"], frames["force_n"]])
         values[~frames["valid"]] = np.nan
         bins, moments = (
             np.clip((frames["sample"] - start - 1) * most // length, 0, most - 1)
-            for most in (_PEAK_BINS, _GLIMPSES)
+            for most in (PEAK_BINS, _GLIMPSES)
         )
         np.fmax.at(peaks, bins, np.where(np.isfinite(values), values, np.nan))
         seen[bins], glimpses[moments] = True, values[:, :count]
-    seconds = (np.flatnonzero(seen) + 0.5) * length / _PEAK_BINS / stream.rate_hz
+    seconds = (np.flatnonzero(seen) + 0.5) * length / PEAK_BINS / stream.rate_hz
     return Overview(
         seconds, peaks[seen, :count], peaks[seen, count], glimpses[np.isfinite(glimpses).all(axis=1)]
     )
@@ -95,9 +92,8 @@ def quality(stream: Stream, read: Callable[[int, int], Floats], start: int, stop
     places = np.linspace(start, max(start, stop - span), checks).astype(int).tolist()
     found = []
     for verdicts in zip(*(assess(read(at, at + span), stream) for at in places), strict=True):
-        faults = Counter(verdict for verdict in verdicts if verdict.is_fault)
-        if 2 * sum(verdict.state == "noisy" for verdict in verdicts) <= checks:  # a long contraction looks so
-            faults = Counter(verdict for verdict in faults.elements() if verdict.state != "noisy")
-        usable = Counter(verdict for verdict in verdicts if verdict.state == "good")
-        found.append(Quality(*(faults or usable or Counter(verdicts)).most_common(1)[0], checks))
+        good = Counter(verdict for verdict in verdicts if verdict.state == "good")
+        # A long contraction looks like noise, so a channel that is ever quiet is not called noisy.
+        faults = Counter(each for each in verdicts if each.is_fault and not (good and each.state == "noisy"))
+        found.append(Quality(*(faults or good or Counter(verdicts)).most_common(1)[0], checks))
     return found

@@ -11,6 +11,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from support.fittings import measured, record_tests
+from support.gestures import taught
 from support.pdfs import needs_poppler, text_of, words_by_page
 
 from myofit.app.patients import UNASSIGNED, create_patient
@@ -34,13 +35,17 @@ pytestmark = [needs_poppler, pytest.mark.usefixtures("qapp")]
 TODAY, BEFORE = datetime(2031, 4, 5, 10, 15), datetime(2031, 2, 1, 9)
 ABOUT = {"source": "Board on COM7", "simulated": False, "started": TODAY.isoformat()}
 TWO_SITES = SimulatedPatient().stream
-ROUND = Calibration((Levels(10, 410, 5, 200), Levels(5, 205, 5, 200)), (50.0,), "measured")
+ROUND = Calibration((Levels(10, 410, 5, 200, place=(6, 0)), Levels(5, 205, 5, 200)), (50.0,), "measured")
 
 
-def session(path, stream=TWO_SITES, calibration=ROUND, seconds=5, settings=None, about=ABOUT, counts=None):
+def session(
+    path, stream=TWO_SITES, calibration=ROUND, seconds=5, settings=None, about=ABOUT, counts=None, model=None
+):
     if counts is None:
         counts = SimulatedPatient(len(stream.channels)).generate(round(seconds * stream.rate_hz))
     engine = Engine(stream, Settings(**settings or {}), calibration)
+    if model:
+        engine.apply(Event(0, "model", model().to_dict()))
     with SessionWriter(path, stream, engine.checkpoint(), about) as writer:
         if lost := int(np.isnan(counts[:, 0]).sum()):
             writer.write(Event(0, "gap", {"samples": lost}))
@@ -70,7 +75,15 @@ def report(myofit, tmp_path):
             ]
         text = text_of(out)
         assert text.count("not a certified medical device") == 1
-        assert "Signature" in text
+        sections = (
+            "Sites and levels",
+            "Settings",
+            "Changes since the last visit",
+            "Tests",
+            "Notes",
+            "Signature",
+        )
+        assert [each for each in sections if each not in text] == []
         return text
 
     return write
@@ -91,7 +104,8 @@ def test_a_report_has_all_that_a_clinic_files(report):
         "Amputation Left, transradial",
         "Clinician J. Doe",
         # 10 + 400 × (0.1, 0.1 + 0.25 × 0.8, 0.9), and at twice the gain 5 + 200 × half of those.
-        "Flexor Closes Good signal 10.0 µV 50.0 µV 130 µV 370 µV 410 µV 2 % 12 % 32 % 90 % 100 %",
+        "Flexor Closes Good signal 10.0 µV 50.0 µV 130 µV 370 µV 410 µV",
+        "12 % 32 % 90 % 100 % 6 cm below the elbow, palm side",
         "Extensor Opens Good signal 5.00 µV 15.0 µV 35.0 µV 95.0 µV 205 µV",
         "Over-subtraction 3 × noise",
         "1 February 2031",
@@ -183,6 +197,10 @@ ODD_SESSIONS = {
     "all lost": ({"counts": np.full((3000, 2), np.nan)}, ["No values", "3.00 s lost"]),
     "flat and stuck": ({"counts": np.tile([0.0, 32767], (3000, 1))}, ["Flat", "Stuck"]),
     "no gain, swapped": ({"settings": {"gain": 0, "swap": True}}, ["Flexor Opens", "Extensor Closes"]),
+    "a gesture model": (
+        {"stream": SimulatedPatient(8).stream, "calibration": Calibration((LEVELS,) * 8), "model": taught},
+        ["Pattern recognition, 4 gestures", "EMG 8 Gestures", "supination"],
+    ),
     "many channels": (
         {"stream": SimulatedPatient(32).stream, "calibration": Calibration((LEVELS,) * 32), "seconds": 2},
         ["23 more channels"],

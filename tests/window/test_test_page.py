@@ -4,18 +4,20 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDialogButtonBox, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog
 from support.fittings import SHORT, measured
 from support.gestures import taught
 from support.pdfs import needs_poppler, text_of
+from support.terminal import Terminal
 
-from myofit.app.pages.score_dialogs import DetailsDialog, TableScoreDialog
+from myofit.app.pages.score_dialogs import DetailsDialog, TableScoreForm
 from myofit.app.patient_view import PatientView
 from myofit.app.patients import Visit, create_patient
 from myofit.app.report.dialog import ReportDialog
 from myofit.app.scores import keep_score, replayed_scores, stored_scores
+from myofit.devices.outputs.hand import OutputSpec
 from myofit.devices.profile import Profile
 from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
@@ -170,6 +172,26 @@ def test_what_cannot_start_is_explained(page, qtbot):
     assert "needs a live signal" in page.window().notice.text()
 
 
+def test_a_real_hand_holds_still_for_a_test_and_rules_out_simulated_touch(page, qtbot, tmp_path):
+    bench, arm = page.bench, page.window().top_bar.arm
+    with Terminal(tmp_path) as servos:
+        servos.on_receive = lambda data: servos.write(
+            b"\x70\x17" * data.count(0x90) + b"\0\0" * data.count(0xA1)
+        )
+        bench.set_output(OutputSpec("maestro", servos.port))
+        try:
+            page.choice.buttons["grasp"].click()
+            assert "real hand is connected" in page.choice.notice.text()
+            qtbot.waitUntil(lambda: bool(arm.trigger() or bench.guard.armed), timeout=LONG)
+            start(qtbot, page, "tracking", levels=30)
+            assert not bench.guard.armed
+            assert page.examiner.task.plan.real_hand
+            qtbot.waitUntil(lambda: page.examiner.task is None or bool(arm.trigger()), timeout=LONG)
+            assert not bench.guard.armed
+        finally:
+            bench.set_output(None)
+
+
 def test_table_scores_are_typed_in_plotted_across_visits_and_removed(window, qtbot, monkeypatch):
     patient = create_patient("P001")
     keep_score(patient, replace(typed_score(TABLE_TESTS[0], "9"), when="2001-01-01T10:00:00"))
@@ -177,18 +199,23 @@ def test_table_scores_are_typed_in_plotted_across_visits_and_removed(window, qtb
     qtbot.wait(10)
     window.pages.go("Test")
     page = window.pages.page("Test")
+    refusals = []
+
+    def fill_in():
+        form = visible(page, TableScoreForm)
+        qtbot.keyClicks(form.value, "170")
+        qtbot.keyClick(form.value, Qt.Key.Key_Return)
+        refusals.append(form.notice.text())
+        qtbot.keyClick(form.value, Qt.Key.Key_Backspace)
+        qtbot.keyClick(form.value, Qt.Key.Key_Return)
+
+    QTimer.singleShot(0, fill_in)
     press(qtbot, page, page.type_in)
-    dialog = visible(page, TableScoreDialog)
-    save = dialog.buttons.button(QDialogButtonBox.StandardButton.Save)
-    qtbot.keyClicks(dialog.value, "170")
-    qtbot.mouseClick(save, LEFT)
-    assert "0 to 150" in dialog.notice.text()
-    qtbot.keyClick(dialog.value, Qt.Key.Key_Backspace)
-    qtbot.mouseClick(save, LEFT)
+    assert "0 to 150" in refusals[0]
     assert page.board.plot.line.getData()[1].tolist() == [9, 17]
     assert "17 blocks" in page.board.figures.texts()
 
-    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Yes)
+    monkeypatch.setattr("myofit.app.pages.score_board.confirm", lambda *_: True)
     page.board.remove.trigger()
     assert [score.measures["value"] for score in stored_scores(patient)] == [9]
     assert window.minimumSizeHint().width() <= 1366
