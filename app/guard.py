@@ -153,7 +153,7 @@ class Guard:
         greeting = _READY
         while not self._closed.is_set():
             try:
-                self._hand.open()
+                self._hand.open(self._closed)
                 with self._lock:
                     if not self._closed.is_set():
                         self._link_fault, self.reason, greeting = "", greeting, _RECONNECTED

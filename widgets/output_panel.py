@@ -16,7 +16,8 @@ class PortBox(QComboBox):
     opening = Signal()
 
     def __init__(self) -> None:
-        super().__init__(editable=True, accessibleName="Hand's port")
+        super().__init__(editable=True)
+        self.setAccessibleName("Hand's port")
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.activated.connect(lambda index: self.setEditText(self.itemData(index)))
 
@@ -49,8 +50,9 @@ class ServoTable(QWidget):
         self.boxes: list[list[QSpinBox]] = []
         for channel, name in enumerate(names):
             grid.addWidget(label(f"{channel}  {name.title()}"), channel + 1, 0)
-            self.boxes.append([QSpinBox(suffix=" µs", accessibleName=f"{name}: {end}") for end in ends])
+            self.boxes.append([QSpinBox(suffix=" µs") for _ in ends])
             for place, box in enumerate(self.boxes[-1], 1):
+                box.setAccessibleName(f"{name}: {ends[place - 1]}")
                 box.setRange(*limits_us)
                 box.setSingleStep(_PULSE_STEP_US)
                 box.setToolTip(
@@ -76,7 +78,8 @@ class OutputPanel(Card):
 
     def __init__(self, kinds: Mapping[str, str], servos: Sequence[str], limits_us: tuple[int, int]) -> None:
         super().__init__("Hand")
-        self.kind, self.port = QComboBox(accessibleName="Hand"), PortBox()
+        self.kind, self.port = QComboBox(), PortBox()
+        self.kind.setAccessibleName("Hand")
         for name, title in kinds.items():
             self.kind.addItem(title, name)
         for box in (self.kind, self.port):

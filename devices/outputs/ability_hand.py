@@ -2,6 +2,7 @@
 
 import math
 import struct
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -84,10 +85,10 @@ class AbilityHand(RealHand):
     def sensing(self, source: Source) -> Source:
         return WithTouch(source, self._fresh_grip_n) if self._touch else source
 
-    def open(self) -> None:
+    def open(self, cancelled: Event) -> None:
         self._link.open()
         self._decoder = ReplyDecoder()
-        self._link.ask(frame(_READ_ONLY), self._take_replies, _PATIENCE_S)
+        self._link.ask(frame(_READ_ONLY), self._take_replies, _PATIENCE_S, cancelled)
         self._fingers = Fingers(self._measured)
 
     def move(self, command: Command, seconds: float) -> None:

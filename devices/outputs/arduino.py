@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
+from threading import Event
 
 from myofit.devices.device_source import DeviceSource
 from myofit.devices.outputs.hand import KINDS, Command, OutputSpec, RealHand
@@ -34,7 +35,7 @@ class SourceArduino(RealHand):
     def __init__(self, source: DeviceSource) -> None:
         self._source = source
 
-    def open(self) -> None:
+    def open(self, cancelled: Event) -> None:
         if self._source.spec.protocol != "myofit":
             raise MyofitError(f"{self._source.title} takes no motor commands. {_REMEDY}")
         self.hold()
@@ -58,10 +59,10 @@ class SeparateArduino(RealHand):
         self._link = Link(spec.port, BAUD, "Arduino", _REMEDY)
         self._decoder = ArduinoDecoder(SourceSpec())
 
-    def open(self) -> None:
+    def open(self, cancelled: Event) -> None:
         self._link.open()
         self._decoder = ArduinoDecoder(SourceSpec())
-        self._link.ask(b"", self._has_samples, _PATIENCE_S)
+        self._link.ask(b"", self._has_samples, _PATIENCE_S, cancelled)
 
     def move(self, command: Command, seconds: float) -> None:
         self._link.send(motor_frame(command.drive, command.wrist_drive))

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from threading import Event
 from typing import Any, NamedTuple, Self
 
 from myofit.devices.source import Source
@@ -72,8 +73,8 @@ class RealHand(ABC):
         return source
 
     @abstractmethod
-    def open(self) -> None:
-        """Make sure that the hand is there, without moving it. This may take seconds."""
+    def open(self, cancelled: Event) -> None:
+        """Make sure that the hand is there, without moving it. This may take seconds, unless cancelled."""
 
     @abstractmethod
     def move(self, command: Command, seconds: float) -> None:

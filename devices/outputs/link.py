@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from threading import Event
 
 import serial
 
@@ -26,12 +27,15 @@ class Link:
         self._port = open_port(self._name, self._baud)
         self.receive()  # whatever an earlier program left
 
-    def ask(self, question: bytes, understood: Callable[[bytes], bool], patience_s: float) -> None:
+    def ask(
+        self, question: bytes, understood: Callable[[bytes], bool], patience_s: float, cancelled: Event
+    ) -> None:
         """Repeat the question until what has come back since is understood."""
         deadline = time.monotonic() + patience_s
         while True:
             self.send(question)
-            time.sleep(_ASK_AGAIN_S)
+            if cancelled.wait(_ASK_AGAIN_S):
+                raise MyofitError("Connecting was cancelled.")
             if understood(self.receive()):
                 self._heard_at = time.monotonic()
                 return

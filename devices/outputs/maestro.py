@@ -1,5 +1,7 @@
 """Servos on a Pololu Maestro, through its compact protocol."""
 
+from threading import Event
+
 import numpy as np
 
 from myofit.devices.outputs.fingers import Fingers
@@ -34,10 +36,10 @@ class Maestro(RealHand):
         self._fingers = Fingers(np.zeros(_WRIST))
         self._wrist = 0.5
 
-    def open(self) -> None:
+    def open(self, cancelled: Event) -> None:
         self._link.open()
         question = b"".join(bytes([_GET_POSITION, channel]) for channel in range(len(SERVOS)))
-        self._link.ask(question, self._take_positions, _PATIENCE_S)
+        self._link.ask(question, self._take_positions, _PATIENCE_S, cancelled)
 
     def move(self, command: Command, seconds: float) -> None:
         self._fingers.move(command, seconds)

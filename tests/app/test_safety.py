@@ -140,7 +140,7 @@ def test_it_stops_when_the_control_thread_hangs(rig, monkeypatch):
 def test_an_exception_in_the_engine_stops_it(rig, kind):
     rig = rig(kind).start_closing()
     rig.engine.process = lambda counts: 1 / 0
-    rig.assert_holds("unexpected error")
+    rig.assert_holds("division by zero")
 
 
 @pytest.mark.parametrize("field", ["drive", "wrist_drive", "u"])

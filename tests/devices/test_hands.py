@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import closing
 from dataclasses import asdict
+from threading import Event
 
 import numpy as np
 import pytest
@@ -44,7 +45,7 @@ def connect(monkeypatch):
 
     def open_hand(kind, far, **options):
         hands.append(make_hand(OutputSpec(kind, far.port, **options), make_source(DEMO)))
-        hands[-1].open()
+        hands[-1].open(Event())
         return hands[-1]
 
     yield open_hand
@@ -131,7 +132,7 @@ def test_the_arduinos_samples_arrive_as_sent_and_its_port_takes_commands(termina
         stream = source.open()
         assert (stream.rate_hz, stream.close, stream.open, stream.feedback) == (1000, 0, 1, 2)
         np.testing.assert_array_equal(collect(source, 600), counts)
-        hand.open()
+        hand.open(Event())
         hand.move(Command(0.5, -1), STEP_S)
         wait_until(lambda: bytes.fromhex("a7 4d 3f 81 3e") in terminal.received)
 
@@ -141,7 +142,7 @@ def test_no_command_goes_to_a_board_with_another_sketch(terminal):
     with closing(make_source(SourceSpec("serial", terminal.port, protocol="text", rate_hz=1000))) as source:
         source.open()
         with pytest.raises(MyofitError, match="Upload Myofit's sketch"):
-            make_hand(OutputSpec("arduino", terminal.port), source).open()
+            make_hand(OutputSpec("arduino", terminal.port), source).open(Event())
     assert not terminal.received
 
 
@@ -151,6 +152,14 @@ def test_a_silent_device_is_refused_with_its_remedy(terminal, connect, kind, rem
     far.answering = False
     with pytest.raises(MyofitError, match=remedy):
         connect(kind, far)
+
+
+@pytest.mark.parametrize("kind", EMULATORS)
+def test_connecting_can_be_cancelled(terminal, kind):
+    cancelled, hand = Event(), make_hand(OutputSpec(kind, terminal.port), make_source(DEMO))
+    cancelled.set()
+    with closing(hand), pytest.raises(MyofitError, match="cancelled"):
+        hand.open(cancelled)
 
 
 @pytest.mark.parametrize("kind", EMULATORS)
