@@ -156,7 +156,7 @@ void myofit_features(real window[INPUTS][N], real features[FEATURES]) {
 void myofit_features(real window[INPUTS][N], real features[FEATURES]) {
     for (int bin = 0; bin < BINS; bin++)
         for (int c = 0; c < INPUTS; c++)
-            features[bin * INPUTS + c] = MATH(log)(mean_size(window[c] + N % BINS + bin * (N / BINS), N / BINS));
+            *features++ = MATH(log)(mean_size(window[c] + N % BINS + bin * (N / BINS), N / BINS));
 }
 
 #endif

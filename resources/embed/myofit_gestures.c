@@ -47,8 +47,10 @@ static void softmax(real *scores, int count) {
 #if CLASSIFIER == CLASSIFIER_CNN
 
 /* Three neighbouring rows of (time, planes) lie side by side, which makes a convolution a layer. */
-static void convolve(const real *in, int rows, int ins, const real *weights, const real *bias, real *out, int outs) {
-    for (int row = 0; row + 2 < rows; row++) layer(in + row * ins, 3 * ins, weights, bias, out + row * outs, outs);
+static void convolve(const real *in, int rows, int ins, const real *weights, const real *bias,
+                     real *out, int outs) {
+    for (int row = 0; row + 2 < rows; row++)
+        layer(in + row * ins, 3 * ins, weights, bias, out + row * outs, outs);
     for (int i = 0; i < (rows - 2) * outs; i++) out[i] = larger(out[i], LEAK * out[i]);
 }
 
@@ -109,7 +111,8 @@ static int doubt(int c) {
     bool dead = raw && (top == bottom || self.amplitudes[c] < MODEL_LIMITS[0][c]);
     if (clipping || dead || self.amplitudes[c] > MODEL_LIMITS[1][c]) return RECOVERY;
     real last = ring[(self.place + MODEL_WINDOW - 1) % MODEL_WINDOW];
-    return loud && (last == top || last == bottom) && last == ring[(self.place + 2 * MODEL_WINDOW - 2) % MODEL_WINDOW];
+    real before = ring[(self.place + 2 * MODEL_WINDOW - 2) % MODEL_WINDOW];
+    return loud && (last == top || last == bottom) && last == before;
 }
 
 static int vote(void) {
@@ -150,7 +153,8 @@ void myofit_gestures_take(const real samples[CHANNELS]) {
     for (int c = 0; c < INPUTS; c++) {
         real sample = self.unfiltered[c][self.place] = samples[INPUT_CHANNELS[c]];
         if (!self.started && MODEL_SECTIONS) self.origin[c] = sample;
-        self.filtered[c][self.place] = filter(MODEL_SOS, MODEL_SECTIONS, self.memory[c], sample - self.origin[c]);
+        sample -= self.origin[c];
+        self.filtered[c][self.place] = filter(MODEL_SOS, MODEL_SECTIONS, self.memory[c], sample);
     }
     self.started = true;
     self.place = (self.place + 1) % MODEL_WINDOW;

@@ -85,7 +85,8 @@ void myofit_sensing_take(const real samples[CHANNELS], const bool lost[CHANNELS]
         if (SITES[site] >= 0) follow_onsets(site, self.window[SITES[site]][self.place]);
 #endif
 #if SENSOR != SENSOR_NONE
-    self.slip_sum += magnitude(filter(SLIP_FILTER, 1, self.slip_memory, self.window[FEEDBACK_CHANNEL][self.place]));
+    real feedback = self.window[FEEDBACK_CHANNEL][self.place];
+    self.slip_sum += magnitude(filter(SLIP_FILTER, 1, self.slip_memory, feedback));
     self.slip_count++;
 #endif
     self.place = (self.place + 1) % WINDOW;
@@ -97,8 +98,8 @@ static real mean_size(const real ring[WINDOW], int newest) {
     return sum / newest;
 }
 
-/* The RMS that this window suggests, if `present` of it arrived. */
-static real amplitude(const real ring[WINDOW], real present) {
+/* The RMS that the newest samples suggest. Only the Bayesian envelope asks for less than the whole window. */
+static real amplitude(const real ring[WINDOW], int newest) {
 #if ENVELOPE == ENVELOPE_HILBERT
     /* A window's Hilbert transform by FFT is this circular convolution, so the ring need not be unwound. */
     real sum = 0;
@@ -108,13 +109,13 @@ static real amplitude(const real ring[WINDOW], real present) {
         for (int j = i + 1; j < WINDOW; j++) shifted += HILBERT[i - j + WINDOW] * ring[j];
         sum += MATH(sqrt)(shifted * shifted + ring[i] * ring[i]);
     }
-    return sum / WINDOW / MAV_TO_RMS / present;
+    return sum / newest / MAV_TO_RMS;
 #elif ENVELOPE == ENVELOPE_RMS
     real energy = 0;
     for (int i = 0; i < WINDOW; i++) energy += ring[i] * ring[i];
-    return MATH(sqrt)(energy / WINDOW / present);
+    return MATH(sqrt)(energy / newest);
 #else
-    return mean_size(ring, ENVELOPE == ENVELOPE_BAYES && present == 1 ? HOP : WINDOW) * MAV_TO_RMS / present;
+    return mean_size(ring, newest) * MAV_TO_RMS;
 #endif
 }
 
@@ -136,7 +137,8 @@ static real believe(int c, real measured) {
 #endif
 
 static void follow_envelope(int c, real present) {
-    real measured = OSCILLATES[c] ? amplitude(self.window[c], present) : mean_size(self.window[c], WINDOW);
+    int newest = ENVELOPE == ENVELOPE_BAYES && present == 1 ? HOP : WINDOW;
+    real measured = OSCILLATES[c] ? amplitude(self.window[c], newest) : mean_size(self.window[c], WINDOW);
 #if ENVELOPE == ENVELOPE_BAYES
     if (OSCILLATES[c]) {
         self.envelope[c] = believe(c, measured);

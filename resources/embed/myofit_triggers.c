@@ -39,7 +39,8 @@ static int time_co_contraction(real weaker, int state) {
     both.engaged_s += HOP_S;
     both.engaged = !released && both.engaged_s < LONG_S;
     if (both.engaged) return CUE_NONE;
-    if (released) return listens_for(state, CUE_SHORT_CO_CONTRACTION) ? CUE_SHORT_CO_CONTRACTION : CUE_CO_TOO_SHORT;
+    if (released)
+        return listens_for(state, CUE_SHORT_CO_CONTRACTION) ? CUE_SHORT_CO_CONTRACTION : CUE_CO_TOO_SHORT;
     return listens_for(state, CUE_LONG_CO_CONTRACTION) ? CUE_LONG_CO_CONTRACTION : CUE_CO_TOO_LONG;
 }
 

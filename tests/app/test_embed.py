@@ -24,7 +24,7 @@ STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 LEFT_OUT = ("denoise", "gesture_adaptation")
 FROM_A_SENSOR = ("piezo_level", "piezo_delayed", "slip")
 SCRIPT = [
-    *rest(), *GRIP, *ATTEMPTS[Cue.DOUBLE_IMPULSE], *OPEN_FULLY, *opening(0.2), *opening(0.2),
+    *rest(), *GRIP, *ATTEMPTS[Cue.DOUBLE_IMPULSE], *opening(0.2), *opening(0.2), *OPEN_FULLY,
     *(step for attempt in ATTEMPTS.values() for step in [*attempt, *attempt]), *opening(4.0), *GRIP,
 ]  # fmt: skip
 
