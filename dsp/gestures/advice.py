@@ -42,8 +42,8 @@ def _on_pair(asked: str, found: str, share: float) -> str:
 
 def odd_repetitions(score: Score) -> list[int]:
     """The repetitions that are mostly misjudged, although the others of their gesture are not."""
-    repetitions, firsts, members = np.unique(score.repetitions, return_index=True, return_inverse=True)
-    right = np.bincount(members, score.found == score.asked) / np.bincount(members)
+    repetitions, firsts = np.unique(score.repetitions, return_index=True)
+    right = np.array(list(score.by_repetition.values()))
     gestures = score.asked[firsts]
     return [
         int(repetition)

@@ -15,7 +15,7 @@ from myofit.dsp.gestures.model import REST, Model
 from myofit.dsp.gestures.recogniser import ModelFilter
 from myofit.dsp.stream import Stream
 
-_LEAD_S = 0.3
+LEAD_S = 0.3
 _BATCH_VALUES = 1 << 18
 
 
@@ -45,10 +45,10 @@ class Examples:
     @classmethod
     def cut(cls, stream: Stream, read: Callable[[int, int], Floats], labels: Iterable[Label]) -> Self:
         """From any signal whose counts `read(start, stop)` gives."""
-        muscles = Stream(stream.rate_hz, tuple(stream.channels[index] for index in stream.emg))
+        muscles = muscles_of(stream)
         factor, repetitions = decimation(stream.rate_hz), []
         for name, start, stop in labels:
-            lead = min(start // factor, round(_LEAD_S * stream.rate_hz / factor))
+            lead = min(start // factor, round(LEAD_S * stream.rate_hz / factor))
             samples, lost = Conditioner(muscles).process(read(start - lead * factor, stop)[:, stream.emg])
             if len(samples) > lead:
                 repetitions.append(Repetition(gesture_name(name), samples, lost.all(axis=1), lead))
@@ -70,6 +70,10 @@ class Examples:
 
     def having(self, repetitions: Iterable[Repetition]) -> Self:
         return replace(self, repetitions=tuple(repetitions))
+
+
+def muscles_of(stream: Stream) -> Stream:
+    return Stream(stream.rate_hz, tuple(stream.channels[index] for index in stream.emg))
 
 
 def gesture_name(label: str) -> str:

@@ -59,17 +59,13 @@ def _default(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
     *batch, channels, _ = window.shape
     floor = float(arrays["floor"])
     pair = _with_steps(window)
-    sizes = amplitudes(pair) + floor
-    lengths = sizes[..., 1, :]
     white = arrays["whitening"] @ (pair @ pair.swapaxes(-1, -2)) @ arrays["whitening"]
     logarithms = _logarithms(white, 1e-9).reshape(*batch, -1)
     spectrum = np.fft.rfft(window)
     powers = ((spectrum.real**2 + spectrum.imag**2) @ arrays["bands"]).reshape(*batch, -1)
     quiet = BAND_FLOOR / powers.shape[-1] * powers.sum(axis=-1, keepdims=True) + floor**2
     parts = [
-        np.log(sizes).reshape(*batch, -1),
-        np.sqrt(sizes[..., 0, :]),
-        lengths / lengths.sum(axis=-1, keepdims=True),
+        np.log(amplitudes(pair) + floor).reshape(*batch, -1),
         np.log(powers + quiet),
         logarithms.take(_upper_triangles(channels), axis=-1),
     ]

@@ -40,6 +40,13 @@ class Score:
         return 100 * float(np.mean(self.voted == self.asked))
 
     @property
+    def by_repetition(self) -> dict[int, float]:
+        """The share of each repetition's windows that are right."""
+        repetitions, members = np.unique(self.repetitions, return_inverse=True)
+        shares = np.bincount(members, self.found == self.asked) / np.bincount(members)
+        return dict(zip(repetitions.tolist(), shares.tolist(), strict=True))
+
+    @property
     def confusion(self) -> Ints:
         """Windows before the vote: a row for each gesture asked for, a column for each one found."""
         count = len(self.gestures)

@@ -1,0 +1,79 @@
+"""A model with all that is measured of it, and the patient's own copy of it on disk."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from myofit.app.patients import Patient, changing
+from myofit.devices.filenames import free_path
+from myofit.devices.model_file import load_examples, load_model
+from myofit.dsp.arrays import Floats
+from myofit.dsp.errors import MyofitError
+from myofit.dsp.gestures.examples import Examples, Windows
+from myofit.dsp.gestures.model import Model
+from myofit.dsp.gestures.recipe import Recipe, usable
+from myofit.dsp.gestures.scoring import Score, cross_validate, evaluate
+from myofit.dsp.gestures.training import train
+
+SUFFIX = ".model"
+_TIMINGS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    model: Model
+    examples: Examples
+    """Those that the scores' repetitions count."""
+    taught: Score
+    """On the very examples that taught it: good for its LDA plane, and for nothing else."""
+    held_out: Score | None
+    """None where there are too few repetitions to hold one out."""
+    decision_s: float
+
+    @property
+    def clouds(self) -> list[Floats]:
+        """Each gesture's windows in the LDA plane."""
+        return [self.taught.places[self.taught.asked == index] for index in range(len(self.model.gestures))]
+
+
+def try_recipe(examples: Examples, recipe: Recipe, progress: Callable[[float], None]) -> Trial:
+    examples = usable(examples, recipe)
+    return try_model(train(examples, recipe), examples, progress)
+
+
+def try_model(model: Model, examples: Examples, progress: Callable[[float], None]) -> Trial:
+    recipe, held_out = Recipe.of(model), None
+    with suppress(MyofitError):
+        examples = usable(examples, recipe)
+        held_out = cross_validate(examples, recipe, progress)
+    window = Windows.for_model(examples, model, model.step).filtered(np.array([0]))[0]
+    seconds = min(_seconds(model, window) for _ in range(_TIMINGS))
+    return Trial(model, examples, evaluate(model, examples), held_out, seconds)
+
+
+def _seconds(model: Model, window: Floats) -> float:
+    start = time.perf_counter()
+    model.decide(window)
+    return time.perf_counter() - start
+
+
+def new_model_path(patient: Patient) -> Path:
+    folder = patient.visit().folder
+    with changing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    return free_path(folder / f"{datetime.now():%H%M%S} Gestures{SUFFIX}")
+
+
+def kept_examples(patient: Patient, model: Model) -> Examples | None:
+    """A profile holds only the model. Its examples are in the file that was kept when it was trained."""
+    wanted = model.to_dict()
+    for path in sorted(patient.folder.glob(f"*/[!.]*{SUFFIX}"), reverse=True):
+        with suppress(MyofitError):
+            if load_model(path).to_dict() == wanted:
+                return load_examples(path)
+    return None
