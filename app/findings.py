@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from myofit.dsp.analysis.band import Band
 from myofit.dsp.analysis.fatigue import Fatigue
 from myofit.dsp.analysis.separability import Comparison, Pair
@@ -31,15 +29,6 @@ class Finding(NamedTuple):
 
 def spoken(name: str) -> str:
     return name.replace("_", " ")
-
-
-def amount(value: float) -> str:
-    """Three significant figures or more, and no exponent for a size that one might meet."""
-    return (
-        f"{value:,.0f}"
-        if 100 <= abs(value) < 1e12
-        else np.format_float_positional(value, 3, False, False, "-")
-    )
 
 
 def hertz(tones_hz: Sequence[float]) -> str:

@@ -101,7 +101,13 @@ def fatigue_rows(data):
     for title, (time_s, median_hz) in (("Myofit", (ours.time_s, ours.median_hz)), ("SciPy", direct)):
         line = scipy.stats.linregress(time_s, median_hz)
         first, last = line.intercept + line.slope * time_s[[0, -1]]
-        yield [title, len(time_s), f"{first:.1f} Hz", f"{last:.1f} Hz", f"{60 * line.slope:.2f} Hz/min"]
+        yield [
+            title,
+            len(time_s),
+            f"{first:.1f} Hz",
+            f"{last:.1f} Hz",
+            f"{60 * line.slope:.2f} Hz/min".replace("-", "−"),
+        ]
 
 
 def on_recordings(data):

@@ -63,7 +63,7 @@ class ElectrodeRing(QWidget):
 
     def _point(self, place: int, radius: float) -> QPointF:
         angle = 2 * math.pi * place / len(self.names)
-        return QRectF(self.rect()).center() + radius * QPointF(math.sin(angle), -math.cos(angle))
+        return QRectF(self.rect()).center() + QPointF(math.sin(angle), -math.cos(angle)) * radius
 
     def _points(self, values: _Values) -> list[QPointF]:
         reach = self._radius - _ELECTRODE_RADIUS - 4

@@ -30,6 +30,10 @@ def _position(f: float) -> float:
     return math.sqrt(math.log10(min(f, _LARGEST_F)))
 
 
+def _paint_zone(zone: pg.BarGraphItem, tint: str) -> None:
+    zone.setOpts(brush=resolve(tint, 0.25), pen=pen("surface"))
+
+
 class SignificanceAxis(AnalysisPlots):
     """A band of three zones for each kind of limits, and a dot for each pair."""
 
@@ -58,9 +62,7 @@ class SignificanceAxis(AnalysisPlots):
         for (word, tint), left, right in zip(ZONES.values(), edges, edges[1:], strict=False):
             zone = pg.BarGraphItem(x0=[left], x1=[right], y0=[height - 0.45], y1=[height + 0.45])
             plot.addItem(zone)
-            self.styled(
-                lambda zone=zone, tint=tint: zone.setOpts(brush=resolve(tint, 0.25), pen=pen("surface"))
-            )  # type: ignore[misc]
+            self.styled(partial(_paint_zone, zone, tint))
             if (right - left) / end * self.width() > 1.2 * self.fontMetrics().horizontalAdvance(word):
                 text = pg.TextItem(word, anchor=(0.5, 0.5))
                 text.setPos((left + right) / 2, height + 0.17)

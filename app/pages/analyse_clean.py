@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from myofit.app.analysis import LONGEST_LOOK_S, Selection, judge_cleanliness
-from myofit.app.findings import Finding, amount, on_cleanliness
+from myofit.app.findings import Finding, on_cleanliness
 from myofit.app.pages.analyse_question import Figures, Question
 from myofit.app.pages.analyse_source import SourceBar
 from myofit.app.pages.page import BenchSettings, Page
@@ -17,6 +17,7 @@ from myofit.dsp.settings import Settings
 from myofit.widgets.noise_plots import NoisePlots
 from myofit.widgets.parts import Card, column
 from myofit.widgets.ring import FEWEST_CHANNELS, ElectrodeRing
+from myofit.widgets.words import quantity
 
 _LIVE_S = 15
 _RING_DB = 40
@@ -67,7 +68,7 @@ class CleanQuestion(Question):
         changes = (cleaned.rest_change_db, cleaned.effort_change_db)
         self.figures.show_values(
             f"{found.snr_db:.0f} dB",
-            *(f"{amount(level)} {unit}".strip() for level in (found.rest, found.hum)),
+            *(quantity(level, unit) for level in (found.rest, found.hum)),
             *(f"{change:z.1f} dB" if math.isfinite(change) else "–" for change in changes),
         )
         self._ring_card.setVisible(bool(ring_db))

@@ -1,10 +1,10 @@
 """Can these movements be told apart?"""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QLineEdit
 
 from myofit.app.analysis import Selection, compare_movements
-from myofit.app.findings import Finding, amount, left_out, on_comparison, pair_name, spoken
+from myofit.app.findings import Finding, left_out, on_comparison, pair_name, spoken
 from myofit.app.pages.analyse_question import Figures, Question
 from myofit.app.pages.analyse_source import SourceBar
 from myofit.app.pages.page import Page
@@ -13,10 +13,12 @@ from myofit.app.tasks import Task
 from myofit.dsp.analysis.separability import Comparison, Zones
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.examples import gesture_name
+from myofit.widgets.listing import Listing, Row
 from myofit.widgets.parts import Button, Card, column, label, row
 from myofit.widgets.prompt_bar import PromptBar
 from myofit.widgets.ring import FEWEST_CHANNELS, ElectrodeRing
 from myofit.widgets.significance import PAIR_TINTS, ZONES, SignificanceAxis, VariancePlot
+from myofit.widgets.words import quantity
 
 _ROUNDS = 3
 _HOLD_S, _LEAD_S, _PAUSE_S = 2.0, 1.0, 1.5
@@ -31,12 +33,10 @@ class CompareQuestion(Question):
     def __init__(self, page: Page, source: SourceBar) -> None:
         super().__init__(page, source)
         self.axis, self.variances, self.ring = SignificanceAxis(), VariancePlot(), ElectrodeRing()
-        self.pairs = QTreeWidget(accessibleName="Pairs of movements", rootIsDecorated=False)
-        self.pairs.setHeaderLabels(["Pair, most alike first", "F", "Verdict", "By the tables"])
+        self.pairs = Listing(
+            "Pairs of movements", ["Pair, most alike first", "F", "Verdict", "By the tables"]
+        )
         self.pairs.headerItem().setTextAlignment(1, _RIGHT)
-        self.pairs.header().setStretchLastSection(False)
-        self.pairs.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.pairs.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.pairs.currentItemChanged.connect(self._mark)
         self.figures = Figures(
             "Limits of F, p = 0.05 and 0.01", "Own repeats", "Tables", "Degrees of freedom"
@@ -83,12 +83,12 @@ class CompareQuestion(Question):
         self.pairs.clear()
         for pair in found.pairs:
             verdicts = (ZONES[zones.verdict(pair.f)][0] for zones in (found.zones, found.tabulated))
-            item = QTreeWidgetItem(self.pairs, [pair_name(pair), amount(pair.f), *verdicts])
+            item = self.pairs.add([pair_name(pair), quantity(pair.f, ""), *verdicts], pair)
             item.setTextAlignment(1, _RIGHT)
         self.figures.show_values(_limits(found.own), _limits(found.tabulated), str(found.freedom))
         self._ring_card.setVisible(len(selection.channels) >= FEWEST_CHANNELS)
         self.ring.set_channels(selection.names, [self.source.tint(index) for index in selection.channels])
-        self.pairs.setCurrentIndex(self.pairs.model().index(0, 0))
+        self.pairs.choose(found.pairs[0])
         finding = on_comparison(found)
         notes = left_out(found, len(selection.labels), selection.names)
         return finding._replace(detail=" ".join([finding.detail, *notes]))
@@ -97,9 +97,9 @@ class CompareQuestion(Question):
         self.figures.show_values()
         self._ring_card.hide()
 
-    def _mark(self, item: QTreeWidgetItem | None) -> None:
+    def _mark(self, item: Row | None) -> None:
         if item:
-            found, pair = self._found, self._found.pairs[self.pairs.indexOfTopLevelItem(item)]
+            found, pair = self._found, item.value
             self.axis.draw(found, pair)
             self.variances.draw(
                 found, pair, (spoken(pair.a), spoken(pair.b)), self._selection.names[pair.channel]
@@ -136,4 +136,4 @@ def _work(selection: Selection) -> tuple[Selection, Comparison]:
 
 
 def _limits(zones: Zones | None) -> str:
-    return " and ".join(map(amount, zones)) if zones else "too few"
+    return " and ".join(quantity(limit, "") for limit in zones) if zones else "too few"

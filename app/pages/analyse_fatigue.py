@@ -4,7 +4,7 @@ from functools import partial
 from weakref import ref
 
 from myofit.app.analysis import Selection, measure_fatigue
-from myofit.app.findings import Finding, amount, on_fatigue
+from myofit.app.findings import Finding, on_fatigue
 from myofit.app.history import SECONDS
 from myofit.app.pages.analyse_question import Figures, Question
 from myofit.app.pages.analyse_source import SourceBar
@@ -13,6 +13,7 @@ from myofit.app.tasks import Task
 from myofit.dsp.analysis.fatigue import Fatigue, Point, Trend, fatigue, measure, ready_pieces
 from myofit.widgets.fatigue_plots import FatiguePlots
 from myofit.widgets.parts import Button, Card, column, label
+from myofit.widgets.words import quantity
 
 _ADVICE = (
     "Ask for the same effort each time, or for one long hold. As a muscle tires, its median frequency falls "
@@ -93,7 +94,7 @@ def _gather(
 
 def _figures(trend: Trend, unit: str) -> tuple[str, ...]:
     return (
-        f"{amount(trend.first)} to {amount(trend.last)} {unit}".strip(),
-        f"{amount(trend.slope_per_min)} {unit}/min",
+        f"{quantity(trend.first, '')} to {quantity(trend.last, unit)}",
+        quantity(trend.slope_per_min, f"{unit}/min"),
         "< 0.001" if trend.p < 0.001 else f"{trend.p:.3f}",
     )

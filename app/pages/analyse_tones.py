@@ -3,7 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from myofit.app import findings
 from myofit.app.analysis import Selection, band_was_cut, learn_movements, track_tones
@@ -18,6 +18,7 @@ from myofit.dsp.analysis.spectrum import Spectrogram, band_spectrogram
 from myofit.dsp.analysis.tone_sets import LearntSets, usual_tones
 from myofit.dsp.analysis.tracking import DEFAULT_METHOD, MOST_TONES, Track
 from myofit.dsp.errors import MyofitError
+from myofit.widgets.listing import Listing
 from myofit.widgets.parts import Card, column, label, row
 from myofit.widgets.tone_plots import METHOD_NAMES, TonePlots
 
@@ -58,14 +59,9 @@ class TonesQuestion(Question):
             box.valueChanged.connect(source.changed)
         self.figures.body.insertLayout(0, row(label("Band"), None, self.low, label("to"), self.high, gap=5))
         self.figures.body.insertLayout(1, row(label("Tones"), None, self.tones))
-        self.movements = QTreeWidget(
-            accessibleName="Learnt frequencies", rootIsDecorated=False, columnCount=2
-        )
+        self.movements = Listing("Learnt frequencies", ["Movement", "Frequencies"])
         self.movements.setHeaderHidden(True)
         self.movements.setMinimumHeight(50)
-        self.movements.header().setStretchLastSection(False)
-        self.movements.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.movements.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.accuracy = label(wrap=True)
         self._learnt: LearntSets | str = ""
         learnt = Card("Each movement's frequencies", self.accuracy, None)
@@ -106,7 +102,7 @@ class TonesQuestion(Question):
             self.accuracy.setText(learnt)
             return
         for name, tones_hz in learnt.sets.tones_hz.items():
-            QTreeWidgetItem(self.movements, [findings.spoken(name), findings.hertz(tones_hz)])
+            self.movements.add([findings.spoken(name), findings.hertz(tones_hz)])
         self.accuracy.setText(f"{findings.on_learnt(learnt)} The Gestures page can train on them too.")
 
 

@@ -34,7 +34,7 @@ def _divide(power: Floats, vector: Floats) -> Floats:
     """power⁻¹·vector, whatever their scale, and finite even where there are fewer tones than unknowns."""
     scale = np.trace(power, axis1=-2, axis2=-1)[..., None, None]
     regular = ratio(power, scale) + _RIDGE * np.eye(power.shape[-1])
-    return np.linalg.solve(regular, ratio(vector[..., None], scale))[..., 0]
+    return np.linalg.solve(regular, ratio(vector[..., None], scale))[..., 0].astype(float)
 
 
 def solve(products: Floats) -> Floats:

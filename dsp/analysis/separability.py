@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy
 
-from myofit.dsp.analysis.spectrum import SEGMENT_S, muscle_bins, segment_samples, spectrogram
+from myofit.dsp.analysis.spectrum import SEGMENT_S, bin_frequencies, muscle_bins, segment_samples, spectrogram
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
 
@@ -90,7 +90,7 @@ def spectral_variances(blocks: Iterable[Floats], rate_hz: float, hum_hz: Sequenc
 
 def degrees_of_freedom(rate_hz: float, hum_hz: Sequence[float] = ()) -> int:
     """One less than the bins that d is taken over."""
-    return int(muscle_bins(np.fft.rfftfreq(segment_samples(rate_hz), 1 / rate_hz), rate_hz, hum_hz).sum()) - 1
+    return int(muscle_bins(bin_frequencies(rate_hz), rate_hz, hum_hz).sum()) - 1
 
 
 def fisher(first: Floats, second: Floats) -> tuple[float, int]:

@@ -34,10 +34,14 @@ def segment_samples(rate_hz: float) -> int:
     return 2 * max(1, round(SEGMENT_S * rate_hz / 2))
 
 
+def bin_frequencies(rate_hz: float) -> Floats:
+    return np.linspace(0, rate_hz / 2, segment_samples(rate_hz) // 2 + 1)
+
+
 def spectrogram(samples: Floats, rate_hz: float) -> Spectrogram:
     """Periodograms of half-overlapping Hann windows, each less its mean. A flat window gives exactly zero."""
     size = segment_samples(rate_hz)
-    frequency_hz = np.fft.rfftfreq(size, 1 / rate_hz)
+    frequency_hz = bin_frequencies(rate_hz)
     if len(samples) < size:
         return Spectrogram(np.zeros(0), frequency_hz, np.zeros((0, *samples.shape[1:], len(frequency_hz))))
     finite = np.where(np.isfinite(samples), samples, np.nan)
@@ -119,7 +123,7 @@ def band_spectrogram(samples: Floats, rate_hz: float, band: Band) -> Spectrogram
     hop = max(1, size // 8, len(samples) // _CLOSE_UP_WINDOWS)
     frames = np.lib.stride_tricks.sliding_window_view(samples, size)[::hop]
     window = np.hanning(size)
-    frequency_hz = np.linspace(*np.clip(band.reach_hz, 0, rate_hz / 2), _CLOSE_UP_BINS)
+    frequency_hz = np.linspace(band.reach_hz[0], min(band.reach_hz[1], rate_hz / 2), _CLOSE_UP_BINS)
     tones = np.exp(-2j * np.pi * np.outer(np.arange(size) / rate_hz, frequency_hz))
     power = np.abs((frames - frames.mean(axis=1, keepdims=True)) * window @ tones) ** 2
     time_s = (hop * np.arange(len(frames)) + size / 2) / rate_hz

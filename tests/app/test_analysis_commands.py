@@ -1,4 +1,5 @@
 import csv
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from support.tones import noisy_tones
 
 from myofit.app.cli import main
 from myofit.dsp.analysis.estimators import METHODS
+from myofit.dsp.analysis.tone_sets import PAPER_SETS
 from myofit.dsp.events import Event
 
 
@@ -95,6 +97,13 @@ def test_frequencies_names_movements(myofit, tmp_path, out):
     assert said["movements"][1] == {"name": "bend", "tones_hz": pytest.approx([19], abs=0.03)}
     assert (said["accuracy_pct"], said["chance_pct"]) == (100, 50)
     assert out.read_text().splitlines()[-1].endswith(",turn")
+
+
+def test_frequencies_can_be_trained_as_a_gesture_model(myofit, tmp_path):
+    movements = {name: partial(noisy_tones, tones, seconds=2) for name, tones in PAPER_SETS.tones_hz.items()}
+    path, model = labelled(tmp_path / "tones.csv", movements, 3), tmp_path / "model"
+    myofit("train", path, "--features", "frequencies", "--out", model)
+    assert myofit("evaluate", model, labelled(tmp_path / "more.csv", movements, 5))["accuracy_pct"] > 95
 
 
 def test_denoise_has_the_rows_and_columns_of_export(myofit, refusal, tmp_path, out):

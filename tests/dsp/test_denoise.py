@@ -4,7 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myofit.dsp.denoise import Denoiser, noise_spectrum
+from myofit.dsp.engine import Engine, run
+from myofit.dsp.events import Event
 from myofit.dsp.settings import Settings
+from myofit.dsp.stream import Channel, Stream
+from myofit.dsp.survey import survey
 
 
 def rest_then_effort(rate_hz, channels=2):
@@ -62,6 +66,25 @@ def test_switching_on_in_a_contraction_leaves_no_hole():
     signal = rest_then_effort(1000, channels=64)
     cleaned = taught(signal, 1000).process(signal[3000:3200])
     assert np.sqrt((cleaned.reshape(-1, 4 * 64) ** 2).mean(axis=1)) == pytest.approx(10, rel=0.2)
+
+
+def test_in_the_engine_it_quietens_rest_and_switches_without_a_jolt():
+    signal = np.random.default_rng(0).normal(size=(12_000, 1)) * np.repeat([1, 20], 6000)[:, None]
+    stream = Stream(1000, (Channel("emg"),))
+    calibration = survey(stream, lambda: [signal], Settings())
+
+    def envelope(*switches):
+        events = [Event(sample, "settings", {"denoise": on}) for sample, on in switches]
+        outputs = run(Engine(stream, Settings(), calibration), [signal], events)
+        frames = np.concatenate([output.frames for _, output in outputs])
+        return frames["envelope"][:, 0], frames["sample"]
+
+    plain, sample = envelope()
+    switched, _ = envelope((2000, True), (7000, False), (8003, True), (9011, False), (10_000, True))
+    rest, effort = (sample > 3000) & (sample < 5900), sample > 6600
+    assert 20 * np.log10(switched[rest].mean() / plain[rest].mean()) < -10
+    assert 0.9 * plain[effort].min() < switched[effort].min()
+    assert switched[effort].max() < 1.1 * plain[effort].max()
 
 
 def test_silence_stays_silent():
