@@ -1,24 +1,24 @@
 """Turning any recording into a session, by running the engine over it."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
+from myofit.app.engines import file_engine
 from myofit.app.folders import data_folder
 from myofit.app.live import CHECKPOINT_S
 from myofit.devices.atomic import writing
+from myofit.devices.profile import Profile
 from myofit.devices.recording import Recording
 from myofit.devices.session.annotations import annotations_of
 from myofit.devices.session.reader import Session
 from myofit.devices.session.writer import SessionWriter
-from myofit.dsp.arrays import Floats
 from myofit.dsp.engine import Engine
-from myofit.dsp.events import Chunk, Event
+from myofit.dsp.events import Chunk
 from myofit.dsp.frames import Edge
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
 
 _SURVEY_SHARE = 0.3
 _STALE_S = 24 * 3600
@@ -53,16 +53,7 @@ def write_session(
 
 def convert(recording: Recording, path: Path, settings: Settings, progress: Callable[[float], None]) -> Path:
     """Write a session that is calibrated on the recording itself. `progress` may raise to cancel."""
-    engine, surveyed = Engine(recording.stream, settings), 0
-
-    def blocks() -> Iterator[Floats]:
-        nonlocal surveyed
-        for block in recording.blocks():
-            surveyed += len(block)
-            progress(_SURVEY_SHARE * surveyed / (2 * recording.samples))  # the survey makes two passes
-            yield block
-
-    engine.apply(Event(0, "calibration", survey(engine.stream, blocks, settings).to_dict()))
+    engine = file_engine(recording, Profile(settings), lambda done: progress(_SURVEY_SHARE * done))
     write_session(
         engine, recording, path, progress=lambda done: progress(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * done)
     )

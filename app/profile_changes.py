@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from myofit.devices.profile import Profile
 from myofit.dsp.settings import SPECS
+from myofit.widgets.words import quantity
 
 ROLE_NAMES = {"close": "Closes", "open": "Opens", "emg": "EMG", "feedback": "Feedback", "other": "Not used"}
 _ORIGINS = {"measured": "Measured", "file": "Guessed from a file", "provisional": "Provisional"}
@@ -29,8 +30,8 @@ def describe(profile: Profile) -> dict[str, str]:
         rows[f"{name}: role"] = ROLE_NAMES[channel.role]
         if calibration and channel.role != "other":
             levels = calibration.channels[index]
-            rows[f"{name}: rest"] = _quantity(levels.rest, channel.unit)
-            rows[f"{name}: maximum"] = _quantity(levels.maximum, channel.unit)
+            rows[f"{name}: rest"] = quantity(levels.rest, channel.unit)
+            rows[f"{name}: maximum"] = quantity(levels.maximum, channel.unit)
     return rows
 
 
@@ -44,10 +45,6 @@ def changes(before: Profile, after: Profile) -> list[Change]:
         new["Gesture model"] += ", trained again"
     rows = (Change(what, old.get(what, _NONE), new.get(what, _NONE)) for what in old | new)
     return found + [row for row in rows if row.before != row.after]
-
-
-def _quantity(value: float, unit: str) -> str:
-    return f"{float(f'{value:.3g}'):g} {unit}".strip()
 
 
 def _source(profile: Profile) -> str:

@@ -41,7 +41,7 @@ def profile_at(session: Session, sample: int) -> Profile:
     with blaming(session.path):
         calibration = Calibration.from_dict(setup["calibration"]) if setup.get("calibration") else None
         settings = Settings(**setup.get("settings", {}))
-    return Profile(settings, calibration, channels=session.channels, model=setup.get("model") or None)
+    return Profile(settings, calibration, None, session.channels, setup.get("model") or None, session.rate_hz)
 
 
 class WhatIf:

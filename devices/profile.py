@@ -25,6 +25,8 @@ class Profile:
     """The channels, with their roles, that the calibration and the model were made on."""
     model: dict[str, Any] | None = None
     """The gesture model, as `Model.to_dict()` gives it."""
+    rate_hz: float | None = None
+    """The sample rate at which the calibration was made."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class _Stored:
     source: SourceSpec | None = None
     channels: tuple[Channel, ...] = ()
     model: dict[str, Any] | None = None
+    rate_hz: float | None = None
 
 
 def load_profile(path: Path) -> Profile:
@@ -46,7 +49,7 @@ def load_profile(path: Path) -> Profile:
             raise ValueError(f"it has {len(channels)} channels but levels for {len(calibration.channels)}")
         if calibration and any(levels.maximum <= levels.rest for levels in calibration.channels):
             raise ValueError("its calibration has a maximum that is not above rest")
-        return Profile(Settings(**stored.settings), calibration, stored.source, channels, stored.model)
+        return Profile(**vars(stored) | {"settings": Settings(**stored.settings)})
 
 
 def save_profile(profile: Profile, path: Path, overwrite: bool = False) -> None:
@@ -55,6 +58,7 @@ def save_profile(profile: Profile, path: Path, overwrite: bool = False) -> None:
         "version": VERSION,
         "settings": profile.settings.to_dict(),
         "source": profile.source and asdict(profile.source),
+        "rate_hz": profile.rate_hz,
         "channels": [asdict(channel) for channel in profile.channels],
         "calibration": profile.calibration and profile.calibration.to_dict(),
         "model": profile.model,

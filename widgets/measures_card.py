@@ -20,9 +20,8 @@ class MeasuresCard(Card):
         super().__init__("Measure")
         self._sites = sites
         self.where, self.over = label(look="muted"), label(look="muted")
-        names = [
-            f"{each.name} ({each.unit})".removesuffix(" ()") for each in (stream.channels[i] for i in sites)
-        ]
+        units = (stream.channels[index].unit for index in sites)
+        names = [f"{site} ({unit or 'units'})" for site, unit in zip(("Close", "Open"), units, strict=False)]
         names += ["U (%)", "Grip (N)", "Recorded U", "Recorded grip"]
         grid = QGridLayout()
         grid.setSpacing(3)
@@ -57,7 +56,7 @@ class MeasuresCard(Card):
                 cells[1:], (mean_and_peak(value)[0], *mean_and_peak(values)), strict=True
             ):
                 cell.setText(
-                    _figure(number, decimals=3 if cells in self.cells[1 : 1 + len(self._sites)] else 1)
+                    _figure(number, decimals=4 if cells in self.cells[1 : 1 + len(self._sites)] else 1)
                 )
 
     def _columns(self, frames: Frames) -> list[Array]:

@@ -21,6 +21,7 @@ Span = tuple[float, float]
 
 TINTS = {"marker": "warn", "label": "good", "gap": "bad", "change": "feedback"}
 _WHEEL_NOTCH = 120
+_MAIN_WEIGHT = 7
 _SMALL_FONT, _BAND, _TICK_ROOM = 11, 14, 160
 
 
@@ -177,8 +178,8 @@ class ReplayTraces(Traces):
         """U and the grip are what a replay compares, so they get as much room as a site."""
         super()._build(stream, sensor, hidden)
         for row in self.rows:
-            if isinstance(row, LawRow) or row is self.rows[-1]:
-                row.weight = SiteRow.weight
+            if isinstance(row, LawRow | SiteRow) or row is self.rows[-1]:
+                row.weight = _MAIN_WEIGHT
         axis = self.rows[-1].plot.getAxis("bottom")
         axis.setLabel("Time (min:s)")
         axis.tickStrings = _clock_ticks

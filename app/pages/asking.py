@@ -56,6 +56,7 @@ class Form(QDialog):
             self._deed()
         except MyofitError as error:
             self.notice.say(str(error), "bad")
+            self.resize(self.width(), self.heightForWidth(self.width()))
         else:
             super().accept()
 
@@ -68,10 +69,10 @@ def ask_text(parent: QWidget, title: str, name: str, text: str, deed: Callable[[
 
 def confirm(parent: QWidget, deed: str, text: str) -> bool:
     """Whether to do something that loses work. `deed` is the title and the button."""
-    box = QMessageBox(QMessageBox.Icon.Question, deed, text, QMessageBox.StandardButton.Cancel, parent)
+    box = QMessageBox(QMessageBox.Icon.Question, deed, text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     go = box.addButton(deed, QMessageBox.ButtonRole.DestructiveRole)
-    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
     box.exec()
     box.deleteLater()
     return box.clickedButton() is go
@@ -99,7 +100,8 @@ def with_progress(parent: QWidget, title: str, work: Callable[[Progress], Any]) 
 
 
 def _cancel_button(dialog: QDialog) -> QDialogButtonBox:
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    buttons = QDialogButtonBox()
+    buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
     buttons.rejected.connect(dialog.reject)
     return buttons
 

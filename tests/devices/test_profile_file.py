@@ -39,7 +39,9 @@ def another_value(spec):
 def test_every_setting_and_everything_else_returns(tmp_path):
     settings = Settings(**{name: another_value(spec) for name, spec in SPECS.items()})
     assert len(Settings().differences(settings)) == len(SPECS)
-    for index, profile in enumerate([PROFILE, Profile(settings, model={"arrays": {"a": [0.1]}})]):
+    for index, profile in enumerate(
+        [PROFILE, Profile(settings, model={"arrays": {"a": [0.1]}}, rate_hz=512.5)]
+    ):
         save_profile(profile, tmp_path / f"{index}.json")
         assert load_profile(tmp_path / f"{index}.json") == profile
 

@@ -8,6 +8,7 @@ from support.sessions import calibration, eventful, make_session, write_items
 
 from myofit.app.folders import data_folder
 from myofit.app.patients import UNASSIGNED, create_patient
+from myofit.app.report.dialog import ReportDialog
 from myofit.devices.profile import load_profile
 from myofit.devices.session.reader import Session
 from myofit.dsp.events import Label
@@ -238,9 +239,11 @@ def test_a_session_that_was_killed_at_once_opens(window, qtbot, tmp_path, chunks
     assert replay.transport.at <= 0.097 and not window.notice.text()
 
 
-def test_a_replay_leads_on_to_export_analysis_and_the_live_view(replay, qtbot, window):
+def test_a_replay_leads_on_to_export_the_report_analysis_and_the_live_view(replay, qtbot, window):
     with answering(lambda dialog: dialog.reject()):
         replay.commands.export.trigger()
+    replay.commands.report.trigger()
+    replay.findChild(ReportDialog).reject()
     replay.transport.select(1, 4)
     replay.analyse.trigger()
     assert window.pages.name == "Analyse"

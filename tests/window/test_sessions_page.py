@@ -165,6 +165,7 @@ def test_the_present_patient_can_be_renamed_but_not_while_recorded(live_window, 
     with answering(typing("Code", "Q9", "OK")):
         records.rename_patient.trigger()
     assert (bench.patient.code, bench.settings.alpha, len(bench.patient.recordings)) == ("Q9", 2, 2)
+    qtbot.waitUntil(lambda: live_window.top_bar.patient.text() == "Q9")
     records.bin_patient.trigger()
     assert bench.patient == UNASSIGNED and not find_patient("Q9")
 
