@@ -49,7 +49,8 @@ def load_profile(path: Path) -> Profile:
             raise ValueError(f"it has {len(channels)} channels but levels for {len(calibration.channels)}")
         if calibration and any(levels.maximum <= levels.rest for levels in calibration.channels):
             raise ValueError("its calibration has a maximum that is not above rest")
-        return Profile(**vars(stored) | {"settings": Settings(**stored.settings)})
+        settings = Settings(**stored.settings)
+        return Profile(settings, calibration, stored.source, channels, stored.model, stored.rate_hz)
 
 
 def save_profile(profile: Profile, path: Path, overwrite: bool = False) -> None:
