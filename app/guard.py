@@ -19,6 +19,7 @@ from myofit.dsp.stream import Stream
 RELEASE_S = 1.5
 
 _TICK_S = 0.01
+_LEAST_PAUSE_S = 0.003  # the Ability Hand's reply takes half of this
 _LONGEST_STEP_S = 0.05
 _RETRY_S = 0.5
 _CLOSING_S = 5.0
@@ -103,6 +104,7 @@ class Guard:
             if self.armed and len(frames):
                 last = frames[-1]
                 self._wanted = Command(float(last["drive"]), float(last["wrist_drive"]), int(last["grasp"]))
+                self._wake.set()
 
     def arm(self) -> None:
         """Let the hand move. Only the user may ask for this."""
@@ -183,7 +185,8 @@ class Guard:
             else:
                 self._hand.move(command, min(now - last, _LONGEST_STEP_S))
             last = now
-            self._wake.wait(_TICK_S)
+            time.sleep(_LEAST_PAUSE_S)
+            self._wake.wait(_TICK_S - _LEAST_PAUSE_S)
         self._hand.hold()
 
     def _command(self, now: float) -> Command | None:

@@ -86,7 +86,7 @@ def _calibrated(profile: Profile) -> Profile:
 
 
 def _rate(profile: Profile, model: Model | None, given_hz: float | None) -> float:
-    stated_hz = (profile.source and profile.source.rate_hz) or (model and model.rate_hz)
+    stated_hz = profile.rate_hz or (profile.source and profile.source.rate_hz) or (model and model.rate_hz)
     if not stated_hz:
         if given_hz is None:
             raise MyofitError("The profile does not state its sample rate. Give it with --rate HZ.")

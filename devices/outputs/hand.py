@@ -58,7 +58,7 @@ class Command(NamedTuple):
 
 
 class RealHand(ABC):
-    """Opened, driven and closed on one thread, which calls `move` or `hold` about every 10 ms.
+    """Opened, driven and closed on one thread, which calls `move` or `hold` at least every 10 ms.
 
     `open`, `move` and `hold` raise MyofitError when the link fails; it may be opened again after `close`.
     """

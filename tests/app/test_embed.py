@@ -276,6 +276,8 @@ def test_bad_input_is_refused_and_nothing_is_overwritten(myofit, refusal, saved,
     out, profile, model = tmp_path / "c", profile_for(*signal()), tmp_path / "model"
     save_model(taught(), model)
     assert "no calibration" in refusal("embed", saved(Profile(Settings())), "--out", out)
+    tuned = saved(replace(profile, source=None, rate_hz=500.0))
+    assert myofit("embed", tuned, "--out", tmp_path / "tuned")["rate_hz"] == 500
     assert "--rate" in refusal("embed", saved(replace(profile, source=None)), "--out", out)
     assert "1000 Hz" in refusal("embed", saved(profile), "--rate", 500, "--out", out)
     assert "channels" in refusal("embed", model, "--profile", saved(profile), "--out", out)
