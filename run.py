@@ -59,7 +59,7 @@ def make_environment() -> None:
     package = f"python{sys.version_info.major}.{sys.version_info.minor}-venv"  # Debian ships this apart
     if not (apt_install(package) and subprocess.run(command).returncode == 0):
         sys.exit(
-            f"Could not make {ENVIRONMENT}. Check your rights there, or run:\n    sudo apt-get install -y {package}"
+            f"Could not make .venv. Check your rights here, or run:\n    sudo apt-get install -y {package}"
         )
 
 

@@ -285,7 +285,8 @@ class Bench(QObject):
     def profile(self) -> Profile:
         model = self.model.to_dict() if self.model else None
         if self.stream:
-            return Profile(self.settings, self.calibration, self.spec, self.stream.channels, model)
+            channels, rate_hz = self.stream.channels, self.stream.rate_hz
+            return Profile(self.settings, self.calibration, self.spec, channels, model, rate_hz)
         return replace(self._setups.latest or Profile(self.settings), settings=self.settings, model=model)
 
     def _worth_saving(self) -> tuple[object, ...]:

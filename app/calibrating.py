@@ -37,7 +37,7 @@ def counts_of(takes: Takes, *keys: str) -> list[Floats]:
 
 
 def calibrate(stream: Stream, settings: Settings, old: Calibration | None, takes: Takes) -> Calibration:
-    """`old` with all that these takes measure. It counts as measured once they hold rest and every maximum."""
+    """`old` with all that these takes measure. It is `measured` once they hold rest and every maximum."""
     rests, efforts, loads = (
         counts_of(takes, "rest"),
         counts_of(takes, "close", "open"),

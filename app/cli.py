@@ -3,9 +3,10 @@
 import argparse
 import importlib
 import json
+import os
 import pkgutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from io import TextIOWrapper
 from pathlib import Path
@@ -21,7 +22,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
 
 
-def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+def build_parser() -> tuple[argparse.ArgumentParser, Mapping[str, argparse.ArgumentParser]]:
     """The main parser, and each sub-command's by name."""
     parser = _Parser(
         prog="myofit",
@@ -56,7 +57,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"Note: {note}", file=sys.stderr)
     text = json.dumps(result.data, allow_nan=False) if arguments.json else result.text
     if text:
-        print(text)
+        try:
+            print(text, flush=True)
+        except BrokenPipeError:  # as with `| head`; Python would try the pipe once more on its way out
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 

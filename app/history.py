@@ -64,7 +64,7 @@ class History:
             ring = self._frames
             rows = range(ring.start, ring.stop)
             first, last = (
-                bisect_right(rows, at, key=lambda row: ring[row]["sample"]) for at in (start, stop)
+                bisect_right(rows, at, key=lambda row: int(ring[row]["sample"])) for at in (start, stop)
             )
             return ring.read(ring.start + first, ring.start + last)
 

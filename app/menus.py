@@ -107,7 +107,7 @@ class Menus(QObject):
 
     def _list_page_actions(self) -> None:
         self._page_menu.clear()
-        self._page_menu.addActions(self._pages.currentWidget().actions())
+        self._page_menu.addActions(self._pages.shown.actions())
         if self._page_menu.isEmpty():
             self._page_menu.addAction("This page needs a signal").setEnabled(False)
 
@@ -136,7 +136,7 @@ class Menus(QObject):
             self.choose_patient(patient)
 
     def open_file(self, path: Path | None = None) -> None:
-        """A session opens in the replay view, a profile is loaded, and any other recording plays as the source."""
+        """A session opens in the replay view, a profile is loaded, and anything else plays as the source."""
         from myofit.app.importing import open_interactively
 
         path = path or self._ask_open("Open a recording", "All files (*)")
@@ -167,7 +167,7 @@ class Menus(QObject):
                 self._bench.tell(str(error), "bad")
 
     def _save_plot(self) -> None:
-        plot = main_plot(self._pages.currentWidget())
+        plot = main_plot(self._pages.shown)
         if plot is None:
             self._bench.tell("There is no plot on this page. Go to one that has the plot you want.", "warn")
             return

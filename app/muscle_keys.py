@@ -9,7 +9,7 @@ _KEYS = {Qt.Key.Key_C: "close", Qt.Key.Key_O: "open"}
 
 
 class MuscleKeys(QObject):
-    """Hold C to close and O to open, with Shift for full effort. The first press ends the patient's own grasping."""
+    """Hold C to close and O to open, with Shift for full effort."""
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)

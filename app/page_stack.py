@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton
+from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton, QWidget
 
 from myofit.app.bench import Bench
 from myofit.app.pages.page import Page
@@ -36,20 +35,18 @@ class PageStack(QStackedWidget):
         self._pages: dict[str, Page] = {}
         self.name = "Tune"
         self.switches: dict[str, QAction] = {}
-        self.rail = QFrame(objectName="rail")
+        self.rail = QFrame()
+        self.rail.setObjectName("rail")
         group, buttons = QActionGroup(self), []
         for number, (name, icon) in enumerate(PAGES.items(), 1):
-            if not find_spec(f"myofit.app.pages.{name.lower()}"):
-                continue
             switch = self.switches[name] = action(
                 self, name, partial(self.go, name), shortcut=f"Ctrl+{number}"
             )
             switch.setIcon(theme.icon(icon, "muted", "accent"))
             switch.setCheckable(True)
             group.addAction(switch)
-            button = QToolButton(
-                toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextUnderIcon, iconSize=QSize(24, 24)
-            )
+            button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setIconSize(QSize(24, 24))
             button.setDefaultAction(switch)
             button.setFixedWidth(72)
             buttons.append(button)
@@ -68,6 +65,10 @@ class PageStack(QStackedWidget):
 
     def __iter__(self) -> Iterator[Page]:
         return iter(list(self._pages.values()))
+
+    @property
+    def shown(self) -> QWidget:
+        return self.currentWidget() or self.empty
 
     def page(self, name: str) -> Page:
         if name not in self._pages:
@@ -98,11 +99,11 @@ class PageStack(QStackedWidget):
         self.empty.text.setText(
             "This can take a few seconds."
             if waiting
-            else f"{self.name} needs a signal. Connect a device, play a recording, or practise on the simulated patient."
+            else f"{self.name} needs a signal. Connect a device, play a recording, or use the simulated patient."
         )
         self.setCurrentWidget(self.empty if page.needs_signal and self._bench.run is None else page)
 
     def _refresh(self) -> None:
-        page = self.currentWidget()
+        page = self.shown
         if isinstance(page, Page) and not self.window().isMinimized():
             page.refresh()

@@ -40,6 +40,8 @@ class Rig:
         spec = self.spec
         if spec is None or not isinstance(origin, SourceSpec):
             return origin is self.origin
+        if self.output and origin.port and origin.port == self.output.port:
+            return True
         return "demo" not in (origin.kind, spec.kind) and origin.port in ("", spec.port)
 
     def start(self, engine: Engine) -> LiveRun:

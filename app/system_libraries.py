@@ -47,7 +47,8 @@ def missing_libraries(x11: bool, sound: bool) -> dict[str, str]:
 def remedy(missing: dict[str, str]) -> str:
     if shutil.which("apt-get"):
         sudo = "sudo " * bool(shutil.which("sudo"))
-        return f"Run{' as root' * (not sudo)}:\n    {sudo}apt-get update && {sudo}apt-get install -y {' '.join(missing.values())}"
+        line = f"{sudo}apt-get update && {sudo}apt-get install -y {' '.join(missing.values())}"
+        return f"Run{'' if sudo else ' as root'}:\n    {line}"
     return f"Install the packages that provide {', '.join(missing)}."
 
 

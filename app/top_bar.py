@@ -17,7 +17,8 @@ _LONGEST_TITLE_PX = 210
 
 class TopBar(QFrame):
     def __init__(self, bench: Bench, patients: QMenu) -> None:
-        super().__init__(objectName="topBar")
+        super().__init__()
+        self.setObjectName("topBar")
         self._bench, self._marks = bench, 0
         self.record = action(
             self, "Record", self._record, "record-circle-outline", "Ctrl+R", "Start or end a recording"
@@ -33,10 +34,12 @@ class TopBar(QFrame):
         )
         self.stop = action(self, "Stop", self.stop_hand, "stop", "Esc", "Hold the hand still")
 
-        self.patient = QPushButton(theme.icon("account-outline"), "", accessibleName="Patient")
+        self.patient = QPushButton(theme.icon("account-outline"), "")
+        self.patient.setAccessibleName("Patient")
         self.patient.setProperty("hasMenu", True)
         self.patient.setMenu(patients)
-        self.source = QPushButton(theme.icon("pulse"), "", accessibleName="Source")
+        self.source = QPushButton(theme.icon("pulse"), "")
+        self.source.setAccessibleName("Source")
         self.source.clicked.connect(lambda: bench.page_wanted.emit("Connect"))
         self.badge = label("SIMULATED", "badge")
         self.badge.setToolTip("This signal comes from a model, not from a person.")

@@ -1,1 +1,5 @@
 """Sources, outputs and file formats."""
+
+from myofit.devices.formats.opening import open_recording
+
+__all__ = ["open_recording"]

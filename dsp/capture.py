@@ -41,7 +41,7 @@ def envelopes(stream: Stream, settings: Settings, calibration: Calibration, coun
 
 
 def with_rest(stream: Stream, settings: Settings, old: Calibration | None, counts: Floats) -> Calibration:
-    """Rest, hum and noise as measured in these counts. The maxima stay as they were, if that is well above."""
+    """Rest, hum and noise as measured in these counts. A maximum stays if it is well above rest."""
     _refuse_faults(stream, counts, range(len(stream.channels)))
     hum_hz = survey_hum(stream, [counts])
     measures = _measure(stream, settings, hum_hz, counts)
@@ -90,8 +90,8 @@ def _too_weak(channel: Channel, ratio: float) -> str:
     if not channel.is_emg:
         return f"{channel.name} hardly changed under load. Check its wiring, and press on the sensor itself."
     return (
-        f"{channel.name} is too weak: its strongest effort is only {ratio:.1f} times rest, and {WEAKEST:g} are "
-        "needed. Move the electrode onto the belly of the muscle, moisten the skin, or try another site."
+        f"{channel.name} is too weak: its strongest effort is only {ratio:.1f} times rest, not {WEAKEST:g}. "
+        "Move the electrode onto the belly of the muscle, moisten the skin, or try another site."
     )
 
 

@@ -70,7 +70,7 @@ class Sensing(Stateful):
             filtered[:, self._filters.raw] = self._denoiser.process(filtered[:, self._filters.raw])
         signal = np.concatenate([self._history, filtered.T], axis=1)
         self._history = signal[:, len(samples) :].copy()
-        present, blind = self._follow_gaps(lost[:, self._vital].any(axis=1), len(frames))
+        present, blind = self._follow_gaps(np.logical_or.reduce(lost[:, self._vital], axis=1), len(frames))
         envelope = self._envelope.process(signal, present, frames)
         edges = self.onsets.process(signal, blind, ends, frames)
         if self._calibration:

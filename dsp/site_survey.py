@@ -53,7 +53,8 @@ class Candidate(NamedTuple):
             return "Too weak"
         if self.cross_talk > MUCH_CROSS_TALK:
             return "Much cross-talk"
-        return f"{'Good' if self.strength >= STRONG else 'Fair'} for {'closing' if self.role == 'close' else 'opening'}"
+        grade = "Good" if self.strength >= STRONG else "Fair"
+        return f"{grade} for {'closing' if self.role == 'close' else 'opening'}"
 
 
 def candidates(
@@ -105,7 +106,7 @@ def propose(stream: Stream, rests: Sequence[Floats], efforts: dict[str, Floats])
         on = gain * resting
         if on > _HIGHEST_ON / 2:
             proposed.warnings.append(
-                f"{name} does not relax in every posture, so its on line is high. Check the fit of the socket."
+                f"{name} does not relax in every posture, so its on line is high. Check the socket's fit."
             )
         for other in efforts.keys() - {site.role}:
             leak = efforts[other][:, site.channel]
@@ -113,7 +114,7 @@ def propose(stream: Stream, rests: Sequence[Floats], efforts: dict[str, Floats])
             on = max(on, gain * _CROSS_TALK_MARGIN * np.percentile(leak, _CROSS_TALK_PERCENTILE))
             if proposed.cross_talk[site.role] > MUCH_CROSS_TALK:
                 proposed.warnings.append(
-                    f"{name} also answers to the opposite movement. Move its electrode, or choose the first-over scheme."
+                    f"{name} also answers to the opposite movement. Move its electrode, or choose first-over."
                 )
         lines = {"gain": gain, "on_level": np.clip(on, _LOWEST_ON, _HIGHEST_ON), "max_level": _MAX_LEVEL}
         proposed.settings.update({site.setting(key): round(float(value), 2) for key, value in lines.items()})

@@ -31,7 +31,7 @@ class Site(NamedTuple):
         return settings.open_gain, settings.open_on_level, settings.open_max_level
 
     def level(self, level: Floats, frames: Frames, settings: Settings) -> Floats:
-        """The channel's level between the on line (0) and the maximum line (1), where it may drive the hand."""
+        """The level between the on line (0) and the maximum line (1), where it may drive the hand."""
         gain, on, top = self.lines(settings)
         allowed = (
             frames["valid"] & frames["active"][:, self.channel] if settings.onset_gate else frames["valid"]

@@ -26,7 +26,7 @@ class Comparison(Plots):
         after: tuple[Floats, Floats],
         spans: Sequence[tuple[float, float, int]],
     ) -> None:
-        """Each curve is its times and levels. A span is its start, its stop, and 1 for closing or −1 for opening."""
+        """A curve is times and levels. A span is a start, a stop, and 1 for closing or −1 for opening."""
         self._before.setData(before[0], 100 * before[1])
         self._after.setData(after[0], 100 * after[1])
         times = [time for start, stop, _ in spans for time in (start, start, stop, stop)]

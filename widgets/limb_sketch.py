@@ -53,9 +53,8 @@ class LimbSketch(QWidget):
     def point(self, place: Place) -> QPointF:
         angle = math.radians(place.round_deg)
         origin, scale = self._frame(math.cos(angle) < -1e-9)
-        return origin + scale * QPointF(
-            place.below_elbow_cm, -math.sin(angle) * _radius_cm(place.below_elbow_cm)
-        )
+        along, across = place.below_elbow_cm, -math.sin(angle) * _radius_cm(place.below_elbow_cm)
+        return origin + QPointF(scale * along, scale * across)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         view = event.position().x() > self.width() / 2

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QDoubleSpinBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -47,6 +48,14 @@ def label(text: str = "", look: str = "", wrap: bool = False) -> QLabel:
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     result.setProperty("look", look)
     return result
+
+
+def number_box(name: str, unit: str, decimals: int) -> QDoubleSpinBox:
+    """It tells of a typed value only once that is complete."""
+    box = QDoubleSpinBox(suffix=f" {unit}", decimals=decimals)
+    box.setAccessibleName(name)
+    box.setKeyboardTracking(False)
+    return box
 
 
 def _fill(layout: _Box, parts: tuple[Part, ...], gap: int) -> _Box:
@@ -117,7 +126,8 @@ class Button(QPushButton):
 
 
 def icon_button(source: QAction, look: str = "flat") -> QToolButton:
-    result = QToolButton(accessibleName=source.iconText())
+    result = QToolButton()
+    result.setAccessibleName(source.iconText())
     result.setProperty("look", look)
     result.setDefaultAction(source)
     result.setIconSize(QSize(18, 18))
@@ -128,7 +138,8 @@ class Card(QFrame):
     """A panel with a heading. More parts go into `body`, and beside the heading into `header`."""
 
     def __init__(self, title: str = "", *parts: Part) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self.title = label(title, "heading")
         self.header = row(self.title, None, gap=4) if title else row()
         self.body = column(*([self.header] if title else []), *parts)
@@ -157,7 +168,8 @@ class Notice(QFrame):
     """A sentence on a tinted ground, with an icon so that colour is not the only sign. Hidden when empty."""
 
     def __init__(self, text: str = "", grade: Grade = "info") -> None:
-        super().__init__(objectName="notice")
+        super().__init__()
+        self.setObjectName("notice")
         self._picture, self._label = Picture("information-outline", 18, "accent"), label(wrap=True)
         self.line = row(self._picture)
         self.line.addWidget(self._label, 1)
@@ -198,7 +210,8 @@ class Fold(QWidget):
         super().__init__()
         self._build = build
         self._content: QWidget | None = None
-        self.button = QPushButton(theme.icon("chevron-right", "muted"), title, checkable=True)
+        self.button = QPushButton(theme.icon("chevron-right", "muted"), title)
+        self.button.setCheckable(True)
         self.button.setProperty("look", "fold")
         self.button.toggled.connect(self._toggle)
         self._column = column(self.button, gap=2)
@@ -214,9 +227,11 @@ class Fold(QWidget):
 
 def scrolled(content: QLayout) -> QScrollArea:
     """Scrolls up and down when the content is too tall, and never sideways."""
-    inner = QWidget(objectName="scrolled")
+    inner = QWidget()
+    inner.setObjectName("scrolled")
     inner.setLayout(content)
-    area = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+    area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(inner)
     return area

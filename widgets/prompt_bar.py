@@ -12,7 +12,9 @@ class PromptBar(QFrame):
     """Hidden until it has a prompt to show."""
 
     def __init__(self, cancel: QAction) -> None:
-        super().__init__(objectName="notice", visible=False)
+        super().__init__()
+        self.setObjectName("notice")
+        self.setVisible(False)
         self.prompt, self._countdown = label(look="title", wrap=True), label(look="title")
         self._bar = QProgressBar(maximum=1000, textVisible=False)
         top = row(self.prompt, self._countdown, Button(cancel), gap=14)

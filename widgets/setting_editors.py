@@ -20,7 +20,9 @@ class RangeSlider(QSlider):
     stepped = Signal(int)
 
     def __init__(self, spec: Spec) -> None:
-        super().__init__(Qt.Orientation.Horizontal, maximum=_POSITIONS, accessibleName=spec.label)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(_POSITIONS)
+        self.setAccessibleName(spec.label)
         assert spec.limits
         self._low, self._high = spec.limits
         self._advised = spec.advised
@@ -133,7 +135,8 @@ class SwitchEditor(Editor):
 class ChoiceEditor(Editor):
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.box = QComboBox(accessibleName=spec.label, minimumContentsLength=10)
+        self.box = QComboBox(minimumContentsLength=10)
+        self.box.setAccessibleName(spec.label)
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         for word, name in spec.choices.items():
             self.box.addItem(name, word)
@@ -152,7 +155,9 @@ class NumberEditor(Editor):
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         assert spec.limits
-        self.box = _NumberBox(accessibleName=spec.label, keyboardTracking=False, singleStep=spec.step)
+        self.box = _NumberBox(singleStep=spec.step)
+        self.box.setAccessibleName(spec.label)
+        self.box.setKeyboardTracking(False)
         self.box.setDecimals(max(0, -math.floor(math.log10(spec.step))))
         self.box.setRange(*spec.limits)
         self.box.setSuffix(f" {spec.unit}".rstrip())
@@ -164,7 +169,10 @@ class NumberEditor(Editor):
         tip = f"Back to {spec.show(spec.default)}"
         self.reset = icon_button(action(self, tip, lambda: self.edited.emit(spec.default), "restore"))
         self.reset.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.auto = QToolButton(self, text="Auto", checkable=True, visible=bool(spec.choices))
+        self.auto = QToolButton(self)
+        self.auto.setText("Auto")
+        self.auto.setCheckable(True)
+        self.auto.setVisible(bool(spec.choices))
         self.auto.setStyleSheet("padding: 0 2px")
         top = row(label(spec.label, wrap=True), self.box, self.reset, gap=3)
         top.setStretch(0, 1)

@@ -14,7 +14,7 @@ MAIN_SETTINGS = ("window_ms", "overlap", "delay_ms", "alpha", "beta", "onset_thr
 
 
 class SettingsPanel(QWidget):
-    """The settings in `names` are in sight. The rest of each group in `folded`, but for `without`, folds away."""
+    """`names` are in sight. The rest of each group in `folded`, but for `without`, folds away."""
 
     edited = Signal(dict)
 

@@ -9,7 +9,10 @@ class TextTable(QTreeWidget):
     """Columns fit their text, and the last takes what is left."""
 
     def __init__(self, name: str, headings: Sequence[str]) -> None:
-        super().__init__(accessibleName=name, rootIsDecorated=False, uniformRowHeights=True)
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
         self.setHeaderLabels(headings)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.header().setSectionsMovable(False)

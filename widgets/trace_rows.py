@@ -64,7 +64,8 @@ class Row:
         )
         ground, ink = theme.colour("surface").name(), theme.colour("text").name()
         self._caption.setHtml(
-            f'<span style="font-size:11px; background:{ground}; color:{ink}"><b>{escape(title)}</b>{keys}&nbsp;</span>'
+            f'<span style="font-size:11px; background:{ground}; color:{ink}">'
+            f"<b>{escape(title)}</b>{keys}&nbsp;</span>"
         )
 
     def curve(self, tint: Tint, opacity: float = 1.0, dashed: bool = False, **options: Any) -> Any:

@@ -67,7 +67,7 @@ class Traces(Plots):
         zero_s: float = 0.0,
         before: Frames | None = None,
     ) -> None:
-        """Show this span, with the axis counting from `zero_s`. `before` is drawn dashed under U and the motor."""
+        """Show this span, with times counted from `zero_s`. `before` is dashed under U and the motor."""
         span = (round(start_s - zero_s, 9), round(stop_s - zero_s, 9))
         if span != self._span:
             self._span = span
@@ -153,7 +153,7 @@ class Traces(Plots):
 
     def _draw_markers(self, markers: list[tuple[float, str]]) -> None:
         while len(self._markers) < len(markers):
-            line = pg.InfiniteLine(label=" ", labelOpts={"position": 0.08, "anchors": [(1, 0.5), (1, 0.5)]})
+            line = pg.InfiniteLine(label=" ", labelOpts={"position": 0.14, "anchors": [(1, 0.5), (1, 0.5)]})
             self.rows[0].plot.addItem(line)
             self.styled(partial(_style_marker, line))
             self._markers.append(line)

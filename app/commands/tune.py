@@ -38,7 +38,11 @@ def run(args: argparse.Namespace) -> Result:
     before, after = tuned.before, tuned.after[args.goal]
     if args.out:
         proposed = replace(
-            profile, settings=after.settings, calibration=engine.calibration, channels=engine.stream.channels
+            profile,
+            settings=after.settings,
+            calibration=engine.calibration,
+            channels=engine.stream.channels,
+            rate_hz=engine.stream.rate_hz,
         )
         save_profile(proposed, args.out, args.force)
     changes = before.settings.differences(after.settings)

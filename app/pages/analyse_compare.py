@@ -59,7 +59,8 @@ class CompareQuestion(Question):
         self.prompter.finished.connect(self._keep)
         self.prompter.ended.connect(self.bar.hide)
         self.prompter.ended.connect(self.source.changed)
-        self.names = QLineEdit("Hand close, Hand open", accessibleName="Movements, with commas between them")
+        self.names = QLineEdit("Hand close, Hand open")
+        self.names.setAccessibleName("Movements, with commas between them")
         self.record = page.command("Record the movements", self._record, "record-circle-outline")
         hint = label(
             f"Separate the names with commas. Each is asked for {_ROUNDS} times.", "muted", wrap=True

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from myofit.app.analysis import Selection, muscle_channels
 from myofit.app.pages.page import Page
@@ -21,7 +21,7 @@ from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.stream import Stream
 from myofit.widgets import theme
-from myofit.widgets.parts import label, row
+from myofit.widgets.parts import label, number_box, row
 from myofit.widgets.plots import Tint, min_max
 from myofit.widgets.range_strip import RangeStrip
 
@@ -43,14 +43,20 @@ class SourceBar(QWidget):
         self._reading = threading.Lock()
         self._resting = False
         self._outline: Task | None = None
-        self.origin = QComboBox(accessibleName="Signal to analyse", maximumWidth=230, minimumWidth=130)
+        self.origin = QComboBox()
+        self.origin.setAccessibleName("Signal to analyse")
+        self.origin.setMaximumWidth(230)
+        self.origin.setMinimumWidth(130)
         self.origin.addItem("Live signal")
-        self.channels = QComboBox(accessibleName="Channel", maximumWidth=190, minimumWidth=90)
+        self.channels = QComboBox()
+        self.channels.setAccessibleName("Channel")
+        self.channels.setMaximumWidth(190)
+        self.channels.setMinimumWidth(90)
         for box in (self.origin, self.channels):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.start, self.stop = (
-            QDoubleSpinBox(accessibleName=name, suffix=" s", decimals=2, keyboardTracking=False)
-            for name in ("Start of the range", "End of the range")
+            number_box("Start of the range", "s", 2),
+            number_box("End of the range", "s", 2),
         )
         self.strip, self._range = RangeStrip(), QWidget()
         line = row(label("From", "muted"), self.start, label("to", "muted"), self.stop)

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
+from PySide6.QtWidgets import QComboBox
 
 from myofit.app import findings
 from myofit.app.analysis import Selection, band_was_cut, learn_movements, track_tones
@@ -19,7 +19,7 @@ from myofit.dsp.analysis.tone_sets import LearntSets, usual_tones
 from myofit.dsp.analysis.tracking import DEFAULT_METHOD, MOST_TONES, Track
 from myofit.dsp.errors import MyofitError
 from myofit.widgets.listing import Listing
-from myofit.widgets.parts import Card, column, label, row
+from myofit.widgets.parts import Card, column, label, number_box, row
 from myofit.widgets.tone_plots import METHOD_NAMES, TonePlots
 
 _LIVE_S = 4
@@ -44,14 +44,15 @@ class TonesQuestion(Question):
     def __init__(self, page: Page, source: SourceBar) -> None:
         super().__init__(page, source)
         self.plots, self.figures = TonePlots(), Figures("", *METHOD_NAMES.values())
-        self.tones = QComboBox(accessibleName="Number of tones")
+        self.tones = QComboBox()
+        self.tones.setAccessibleName("Number of tones")
         self.tones.addItem("One or two, by the fit", None)
         for count in range(1, MOST_TONES + 1):
             self.tones.addItem(str(count), count)
         self.tones.activated.connect(source.changed)
         self.low, self.high = (
-            QDoubleSpinBox(accessibleName=name, suffix=" Hz", decimals=1, keyboardTracking=False)
-            for name in ("Bottom of the band", "Top of the band")
+            number_box("Bottom of the band", "Hz", 1),
+            number_box("Top of the band", "Hz", 1),
         )
         for box, hertz in ((self.low, Band().low_hz), (self.high, Band().high_hz)):
             box.setRange(1, _HIGHEST_HZ)

@@ -41,7 +41,8 @@ def _prompts(two_sites: bool) -> list[Step]:
 
 class AutoTuneDialog(QDialog):
     def __init__(self, bench: Bench, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Auto-tune")
+        super().__init__(parent)
+        self.setWindowTitle("Auto-tune")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(860, 540)
         self._bench = bench
@@ -66,8 +67,8 @@ class AutoTuneDialog(QDialog):
         )
         recording = Button(action(self, "Use a recording…", self._use_recording, "folder-open-outline"))
         text = (
-            "Myofit tries windows, envelopes, thresholds and gains on the patient's own contractions, and shows "
-            "before and after on a part that the search did not see. Nothing changes until you accept."
+            "Myofit tries windows, envelopes, thresholds and gains on the patient's own contractions. It "
+            "shows before and after on a part that the search did not see. Nothing changes until you accept."
         )
         return Empty("auto-fix", "Auto-tune", text, self.prompt, recording)
 
@@ -78,7 +79,8 @@ class AutoTuneDialog(QDialog):
         return card
 
     def _result_view(self) -> QWidget:
-        self.goals = {name: QRadioButton(name.title(), checked=name == "balanced") for name in GOALS}
+        self.goals = {name: QRadioButton(name.title()) for name in GOALS}
+        self.goals["balanced"].setChecked(True)
         group = QButtonGroup(self)
         for button in self.goals.values():
             group.addButton(button)

@@ -61,7 +61,7 @@ _SITES, _REST, _EFFORT, _SENSOR, _RESULT = STAGES = (
     ),
     _Stage(
         "Strongest effort",
-        "Each site contracts twice, with pauses. Ask for the strongest effort that is comfortable, not an all-out one.",
+        "Each site contracts twice, with pauses. Ask for the strongest comfortable effort, not an all-out one.",
         "Measure effort",
         lambda stream: calibrating.effort_steps(stream, repeats=2),
     ),
@@ -88,7 +88,10 @@ class CalibratePage(Page):
         self._stream: Stream | None = None
         self.go = self.command("Start this step", self._go, shortcut="F7")
         self.bar = PromptBar(self.command("Cancel", self._prompter.cancel))
-        self.stages = QListWidget(accessibleName="Steps", iconSize=QSize(20, 20), spacing=3)
+        self.stages = QListWidget()
+        self.stages.setAccessibleName("Steps")
+        self.stages.setIconSize(QSize(20, 20))
+        self.stages.setSpacing(3)
         self.stages.setStyleSheet("border: none")
         self.stages.addItems([stage.title for stage in STAGES])
         self.picture, self.plane = HandView(), SitePlane()
@@ -272,7 +275,8 @@ class CalibratePage(Page):
             settings.open_on_level / max(settings.open_gain, 0.01),
         )
         self._plane_note.setText(
-            "The dashed lines are the on levels. Closing should stay below the orange one, and opening left of the blue one."
+            "The dashed lines are the on levels. "
+            "Closing should stay below the orange one, and opening left of the blue one."
             if stream.open is not None
             else "With one site, the dot moves along the bottom. The dashed blue line is its on level."
         )

@@ -16,7 +16,8 @@ class MusclesCard(Card):
         self._bench = bench
         keys = bench.findChild(MuscleKeys)
         self._keys = keys or MuscleKeys(bench)
-        self.roaming = QCheckBox("Auto", toolTip="The patient grasps by itself")
+        self.roaming = QCheckBox("Auto")
+        self.roaming.setToolTip("The patient grasps by itself")
         self.roaming.clicked.connect(self._roam)
         self.header.addWidget(self.roaming)
         buttons = []
@@ -28,9 +29,11 @@ class MusclesCard(Card):
             button.pressed.connect(partial(self._press, muscle))
             button.released.connect(partial(self._keys.hold, muscle, 0.0))
             buttons.append(button)
-        effort = QSlider(
-            Qt.Orientation.Horizontal, minimum=1, maximum=20, pageStep=2, accessibleName="Effort"
-        )
+        effort = QSlider(Qt.Orientation.Horizontal)
+        effort.setMinimum(1)
+        effort.setMaximum(20)
+        effort.setPageStep(2)
+        effort.setAccessibleName("Effort")
         guard_wheel(effort)
         self._share = label(look="muted")
         self._share.setMinimumWidth(38)

@@ -13,7 +13,7 @@ from myofit.widgets.traces import Traces
 
 
 class Page(QWidget):
-    """Built when first shown, and again after a change of patient, so that it keeps nothing of the last one."""
+    """Built when first shown, and again after a change of patient, so that it keeps nothing of the last."""
 
     needs_signal = True
     """Whether the window should show how to connect in place of this page while there is no source."""

@@ -17,6 +17,7 @@ from myofit.widgets.parts import Button, column, label, row
 from myofit.widgets.tables import TextTable
 
 _USES = {"close": "Closes", "open": "Opens"}
+_CHOICES: dict[Role, str] = {"close": "Use to close", "open": "Use to open"}
 
 
 @dataclass
@@ -27,7 +28,7 @@ class _Trial:
 
 
 class SiteFinder(QWidget):
-    """Each try adds a row for every electrode. An electrode is taken to lie where it was last tried or chosen."""
+    """Each try adds a row for every electrode. An electrode lies where it was last tried or chosen."""
 
     def __init__(self, page: Page) -> None:
         super().__init__()
@@ -36,10 +37,7 @@ class SiteFinder(QWidget):
             "Sites tried", ("", "Electrode", "Strength", "Cross-talk", "Verdict", "In use", "Place")
         )
         self.sketch = LimbSketch()
-        self.use = {
-            role: page.command(text, partial(self._use, role))
-            for role, text in (("close", "Use to close"), ("open", "Use to open"))
-        }
+        self.use = {role: page.command(text, partial(self._use, role)) for role, text in _CHOICES.items()}
         hint = label("Choose a row, then click where that electrode lies.", "muted", wrap=True)
         line = row(hint, *map(Button, self.use.values()))
         line.setStretch(0, 1)
@@ -114,7 +112,7 @@ class SiteFinder(QWidget):
             if trial.place
         ]
         chosen = self.table.chosen
-        self.sketch.show_marks(marks, self._trials[chosen].place if 0 <= chosen < len(self._trials) else None)  # type: ignore[arg-type]
+        self.sketch.show_marks(marks, self._trials[chosen].place if 0 <= chosen < len(self._trials) else None)
 
     def _mark(self, place: Place) -> None:
         if self.table.chosen >= 0:

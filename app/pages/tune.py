@@ -1,5 +1,7 @@
 """Tune: the live chain, the hand and the sliders."""
 
+from contextlib import suppress
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
@@ -11,6 +13,7 @@ from myofit.app.pages.page import BenchSettings, Page, draw_live
 from myofit.app.pages.quick_capture import QuickCapture
 from myofit.app.pages.tune_settings import TuneSettings
 from myofit.dsp.conditioning import working_rate
+from myofit.dsp.errors import MyofitError
 from myofit.dsp.objects import MATERIALS
 from myofit.dsp.response import reaction
 from myofit.widgets.hand import HandView
@@ -48,7 +51,8 @@ class TunePage(Page):
 
     def _plots_card(self) -> Card:
         card = Card("Signals")
-        self.span = QComboBox(accessibleName="Time shown")
+        self.span = QComboBox()
+        self.span.setAccessibleName("Time shown")
         for seconds in _SPANS_S:
             self.span.addItem(f"{seconds} s", seconds)
         self.span.setCurrentIndex(max(0, self.span.findData(preferences.recall("tune.span_s", 10))))
@@ -86,6 +90,8 @@ class TunePage(Page):
         card = Card("Simulated hand")
         card.header.addWidget(self.force)
         card.body.addWidget(self.hand, 1)
+        with suppress(MyofitError):  # a damaged record is reported on the Sessions page
+            self.hand.set_side(self.bench.patient.details.side)
         self.object = BenchSettings(self.bench, ["object"])
         button = Button(preset)
         button.setStyleSheet("padding: 2px 8px")

@@ -24,11 +24,12 @@ class TuneSettings(Card):
     def __init__(self, page: Page) -> None:
         super().__init__("Settings")
         self._bench = bench = page.bench
-        self.sides = {
-            side: QToolButton(text=side, checkable=True, toolTip=f"Use settings {side} (F6)") for side in "AB"
-        }
+        self.sides = {side: QToolButton() for side in "AB"}
         group = QButtonGroup(self)
         for side, button in self.sides.items():
+            button.setText(side)
+            button.setCheckable(True)
+            button.setToolTip(f"Use settings {side} (F6)")
             button.setStyleSheet("padding: 1px 5px")
             button.clicked.connect(lambda _, side=side: bench.choose_side(side))
             group.addButton(button)

@@ -26,7 +26,7 @@ TITLES = ("Reaction time (ms)", "Ripple (%)", "False activations", "Overshoot (%
 
 class Figures(NamedTuple):
     reaction_ms: float
-    """From a contraction's true onset until its site's level passes MOVING; its whole length if it never does."""
+    """From a contraction's true onset until its site's level passes MOVING, or else until after its end."""
     ripple_pct: float
     """The level's quick swings about its own trend while a contraction is held, as a share of the level."""
     false_activations: int

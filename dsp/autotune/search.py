@@ -33,7 +33,7 @@ _OVERLAPS = (0.5, 0.75, 0.9)
 _ON_LEVELS = (0.05, 0.06, 0.07, 0.08, 0.09, 0.1, 0.125, 0.15, 0.2, 0.25)
 _ONSET_THRESHOLDS = ("auto", 3, 4, 6, 9, 13)
 _ON_MARGIN = 0.7
-"""A lower on line, or the jumpy Bayesian envelope, must be as calm at rest with the line this much lower still."""
+"""A lower on line, or the jumpy Bayesian envelope, must stay calm at rest at this share of the line."""
 
 
 class Goal(NamedTuple):
@@ -70,7 +70,7 @@ class Tuned(NamedTuple):
 class _Trial(NamedTuple):
     settings: Settings
     halves: list[Figures]
-    """The figures on each half of what the search sees, so that a gain by luck is not taken for a real one."""
+    """The figures on each half of what the search sees, so that luck is not taken for a gain."""
 
 
 def auto_tune(
@@ -83,7 +83,7 @@ def auto_tune(
     """A proposal for each of GOALS."""
     search = _Search(stream, counts, settings, calibration)
     envelopes = list(search.envelopes())
-    trials = []
+    trials: list[_Trial] = []
     for done, candidate in enumerate(envelopes):
         progress(done / len(envelopes))
         trials += search.trials(candidate)
@@ -113,7 +113,7 @@ class _Search:
         efforts = _efforts(truth)
         if len(efforts) < FEWEST_CONTRACTIONS:
             raise MyofitError(
-                f"Auto-tune found {len(efforts)} clear contractions, and needs {FEWEST_CONTRACTIONS} or more. "
+                f"Auto-tune found {len(efforts)} contractions, and needs {FEWEST_CONTRACTIONS} or more. "
                 "Record about a minute of contractions, with full rest between them."
             )
         seen = round(_SEEN_SHARE * len(efforts))
@@ -130,7 +130,7 @@ class _Search:
         return Engine(self.stream, settings, self._calibration)
 
     def _levels(self, frames: Frames, settings: Settings, margin: float = 1.0) -> dict[int, Floats]:
-        """The sites' levels under these settings' lines, which spares a run of the engine for each on level."""
+        """The sites' levels under these lines, which spares a run of the engine for each on level."""
         level = frames["level"] / margin
         return {site.channel: site.level(level[:, site.channel], frames, settings) for site in self._sites}
 

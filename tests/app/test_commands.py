@@ -21,7 +21,8 @@ def modules_after(*commands):
     """What is imported after running these commands in a new process."""
     script = (
         "import contextlib, json, sys\nfrom myofit.app.cli import main\n"
-        "for words in json.loads(sys.argv[1]):\n    with contextlib.suppress(SystemExit):\n        assert not main(words)\n"
+        "for words in json.loads(sys.argv[1]):\n"
+        "    with contextlib.suppress(SystemExit):\n        assert not main(words)\n"
         "print(json.dumps(list(sys.modules)))"
     )
     printed = subprocess.run(

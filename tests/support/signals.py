@@ -20,7 +20,7 @@ def fixed_calibration(stream, rest=1.0, maximum=50.0, hum_hz=()):
 
 
 def bursts(spans, seconds, rate_hz=1000.0, strength=30.0, seed=0):
-    """Band-limited noise with an RMS of 1 at rest, and of `strength` (or a span's third value) in each span."""
+    """Band-limited noise whose RMS is 1 at rest, and `strength` (or a span's third value) in each span."""
     times = np.arange(round(seconds * rate_hz)) / rate_hz
     sos = scipy.signal.butter(2, (30, min(300, 0.42 * rate_hz)), "bandpass", fs=rate_hz, output="sos")
     noise = scipy.signal.sosfilt(sos, np.random.default_rng(seed).standard_normal(len(times)))
