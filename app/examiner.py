@@ -129,8 +129,9 @@ class Examiner(QObject):
         if self._model_replaced or candidate.model is not self._bench.model:
             self._model_replaced = True
             run.send("model", candidate.model.to_dict() if candidate.model else {})
-        *setup, (kind, self._awaited) = opening(plan)
-        for request in (*setup, (kind, self._awaited)):
+        requests = opening(plan)
+        self._awaited = requests[-1][1]
+        for request in requests:
             run.send(*request)
         self.task, self._begun = TASKS[plan.test](plan, run.engine.stream.rate_hz), False
         self.trail.clear()

@@ -48,7 +48,7 @@ def make_plan(
 
 
 def opening(plan: Score) -> list[Request]:
-    """What the engine is sent to start a test."""
+    """What the engine is sent to start a test. The `test` event comes last."""
     return [
         ("settings", plan.settings),
         ("hand", {"handling": TASKS[plan.test].handling}),

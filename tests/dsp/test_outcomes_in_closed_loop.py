@@ -3,12 +3,12 @@
 import pytest
 from support.fittings import SHORT, perform, seated
 from support.gestures import taught
+from support.rehearsal import rehearse
 
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Chunk
 from myofit.dsp.outcomes.catalogue import make_plan
 from myofit.dsp.outcomes.performer import REACTION_S
-from myofit.dsp.outcomes.rehearsal import rehearse
 
 SLUGGISH = {"window_ms": 500}
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 from datetime import datetime
 from functools import cache
 
+from support.rehearsal import rehearse
+
 from myofit.devices.session.writer import SessionWriter
 from myofit.dsp.engine import Engine
 from myofit.dsp.events import Event
 from myofit.dsp.outcomes.catalogue import make_plan
-from myofit.dsp.outcomes.rehearsal import rehearse
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
 from myofit.dsp.survey import survey

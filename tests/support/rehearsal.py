@@ -1,33 +1,21 @@
 """The simulated patient does a test through the real engine, as fast as it can be computed."""
 
 from collections import deque
-from collections.abc import Callable
 
-from myofit.dsp.engine import Engine
 from myofit.dsp.events import Chunk, Event
 from myofit.dsp.outcomes.catalogue import TASKS, opening
 from myofit.dsp.outcomes.performer import REACTION_S, Performer
-from myofit.dsp.outcomes.score import Score
-from myofit.dsp.outcomes.task import Task
-from myofit.dsp.patient import SimulatedPatient
 
 _BLOCK_S = 0.03
 
 
-def rehearse(
-    plan: Score,
-    engine: Engine,
-    patient: SimulatedPatient,
-    record: Callable[[Chunk | Event], object] = lambda item: None,
-    late_blocks: int = 0,
-    reaction_s: float = REACTION_S,
-) -> Task:
+def rehearse(plan, engine, patient, record=lambda item: None, late_blocks=0, reaction_s=REACTION_S):
     """The engine must be calibrated. A request of the test reaches it `late_blocks` blocks late."""
     rate_hz = engine.stream.rate_hz
     task = TASKS[plan.test](plan, rate_hz)
     performer = Performer(patient, task, reaction_s)
 
-    def happen(kind: str, data: dict) -> Event:
+    def happen(kind, data):
         event = Event(engine.sample, kind, data)
         engine.apply(event)
         record(event)
@@ -35,7 +23,7 @@ def rehearse(
 
     for request in opening(plan):
         happen(*request)
-    on_the_way: deque[list] = deque([] for _ in range(late_blocks))
+    on_the_way = deque([] for _ in range(late_blocks))
     while not task.over:
         counts = patient.generate(max(1, round(_BLOCK_S * rate_hz)))
         frames = engine.process(counts).frames
