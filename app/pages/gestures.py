@@ -21,7 +21,7 @@ from myofit.devices.model_file import load_examples, load_model, save_model
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.classifiers import CLASSIFIERS
 from myofit.dsp.gestures.examples import Examples
-from myofit.dsp.gestures.training import FEWEST_IN_RING
+from myofit.dsp.gestures.recalibration import FEWEST_IN_RING
 from myofit.widgets.gesture_guide import Guide
 from myofit.widgets.parts import Button, Card, Empty, column, row
 

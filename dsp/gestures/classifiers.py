@@ -19,8 +19,7 @@ def project(features: Floats, arrays: Arrays) -> Floats:
 
 
 def _softmax(scores: Floats) -> Floats:
-    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
-    return odds / odds.sum(axis=-1, keepdims=True)
+    return np.exp(scores - np.logaddexp.reduce(scores, axis=-1, keepdims=True))
 
 
 def _layer(values: Floats, arrays: Arrays, name: str) -> Floats:
@@ -29,8 +28,8 @@ def _layer(values: Floats, arrays: Arrays, name: str) -> Floats:
 
 def _lda(features: Floats, place: Floats, arrays: Arrays) -> Floats:
     """A gesture has a centre for each level of effort, and `owners` adds up their probabilities."""
-    distances = ((place[..., None, :] - arrays["centres"]) ** 2).sum(axis=-1)
-    return _softmax(arrays["log_priors"] - distances / 2) @ arrays["owners"]
+    misses = place[..., None, :] - arrays["centres"]
+    return _softmax(arrays["log_priors"] - 0.5 * np.vecdot(misses, misses)) @ arrays["owners"]
 
 
 def _knn(features: Floats, place: Floats, arrays: Arrays) -> Floats:

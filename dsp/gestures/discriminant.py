@@ -5,7 +5,7 @@ import scipy
 
 from myofit.dsp.arrays import Floats, Ints
 
-SHRINKAGE = 0.45
+SHRINKAGE = 0.1  # with more, the model can no longer see past a change of overall effort
 _EFFORT_LEVELS = 3
 _TEMPERATURE = 4.0  # features are far from Gaussian and independent, so plain LDA is much too sure of itself
 _ROUNDS = 20

@@ -20,33 +20,42 @@ _BANDS = 6
 _BAND_LIMITS_HZ = (10.0, 500.0)
 
 
+@cache
+def _averager(samples: int) -> Floats:
+    """A product with this takes a mean in a third of the time that `mean` needs for one window."""
+    return np.full(samples, 1 / samples)
+
+
 def centre(window: Floats, arrays: Arrays) -> Floats:
     """Raw channels less their mean, and envelopes less their resting value."""
-    mean = window.sum(axis=-1) / window.shape[-1]
+    mean = window @ _averager(window.shape[-1])
     return window - (mean * arrays["raw"] + arrays["baseline"])[..., None]
 
 
 def amplitudes(window: Floats) -> Floats:
     """Each channel's mean absolute value."""
-    return np.abs(window).sum(axis=-1) / window.shape[-1]
+    return np.abs(window) @ _averager(window.shape[-1])
 
 
 def _with_steps(window: Floats) -> Floats:
     """(2, channels, samples): the window, and its differences from one sample to the next."""
-    pair = np.zeros((*window.shape[:-2], 2, *window.shape[-2:]))
-    pair[..., 0, :, :] = window
-    np.subtract(window[..., 1:], window[..., :-1], out=pair[..., 1, :, 1:])
-    return pair
+    pair = np.empty((2, *window.shape))
+    pair[0] = window
+    flat = pair.reshape(2, -1)
+    np.subtract(flat[0, 1:], flat[0, :-1], out=flat[1, 1:])
+    pair[1, ..., 0] = 0
+    return pair if window.ndim == 2 else np.moveaxis(pair, 0, -3)
 
 
-def _of_matrices(function: Callable[[Floats], Floats], matrices: Floats) -> Floats:
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+@cache
+def _raiser(size: int, share: float) -> Floats:
+    """A product with this raises each of some values by a share of their mean."""
+    return np.eye(size) + share / size
 
 
 def _logarithms(covariances: Floats, floor: float) -> Floats:
-    share = RIDGE / covariances.shape[-1]
-    return _of_matrices(lambda v: np.log(v + (share * v.sum(axis=-1, keepdims=True) + floor)), covariances)
+    values, vectors = np.linalg.eigh(covariances)
+    return (vectors * np.log(values @ _raiser(values.shape[-1], RIDGE) + floor)[..., None, :]) @ vectors.mT
 
 
 @cache
@@ -56,18 +65,15 @@ def _upper_triangles(channels: int) -> Ints:
 
 
 def _default(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
-    *batch, channels, _ = window.shape
-    floor = float(arrays["floor"])
+    """For one window the time goes on calling NumPy, not on arithmetic, so this makes few calls."""
+    flat, floor, whitening = (*window.shape[:-2], -1), float(arrays["floor"]), arrays["whitening"]
     pair = _with_steps(window)
-    white = arrays["whitening"] @ (pair @ pair.swapaxes(-1, -2)) @ arrays["whitening"]
-    logarithms = _logarithms(white, 1e-9).reshape(*batch, -1)
-    spectrum = np.fft.rfft(window)
-    powers = ((spectrum.real**2 + spectrum.imag**2) @ arrays["bands"]).reshape(*batch, -1)
-    quiet = BAND_FLOOR / powers.shape[-1] * powers.sum(axis=-1, keepdims=True) + floor**2
+    logarithms = _logarithms(whitening @ (pair @ pair.mT) @ whitening, 1e-9)
+    powers = (np.abs(np.fft.rfft(window)) ** 2 @ arrays["bands"]).reshape(flat)
     parts = [
-        np.log(amplitudes(pair) + floor).reshape(*batch, -1),
-        np.log(powers + quiet),
-        logarithms.take(_upper_triangles(channels), axis=-1),
+        np.log(amplitudes(pair) + floor).reshape(flat),
+        np.log(powers @ _raiser(powers.shape[-1], BAND_FLOOR) + floor**2),
+        logarithms.reshape(flat).take(_upper_triangles(window.shape[-2]), axis=-1),
     ]
     return np.concatenate(parts, axis=-1)
 
@@ -75,13 +81,13 @@ def _default(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
 def default_constants(windows: Floats, floor: float, rate_hz: float) -> dict[str, Floats]:
     """`whitening` takes the mean covariances of these windows to the identity; `bands` sums a spectrum."""
     pair = _with_steps(windows)
-    mean = _logarithms(pair @ pair.swapaxes(-1, -2), floor**2).mean(axis=0)
+    values, vectors = np.linalg.eigh(_logarithms(pair @ pair.mT, floor**2).mean(axis=0))
     bins = np.arange(windows.shape[-1] // 2 + 1)[:, None]
     low, high = np.array(_BAND_LIMITS_HZ) * windows.shape[-1] / rate_hz
     edges = np.geomspace(low, min(high + 1, len(bins)), _BANDS + 1).round()
     edges = np.unique([1, *edges[1:].clip(1)])
     return {
-        "whitening": _of_matrices(lambda values: np.exp(-values / 2), mean),
+        "whitening": (vectors * np.exp(-values / 2)[..., None, :]) @ vectors.mT,
         "bands": ((bins >= edges[:-1]) & (bins < edges[1:])).astype(float),
     }
 

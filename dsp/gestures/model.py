@@ -3,7 +3,8 @@
 import base64
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -46,7 +47,7 @@ class Model:
     step: int
     arrays: Arrays
 
-    @property
+    @cached_property
     def working_rate_hz(self) -> float:
         return self.rate_hz / decimation(self.rate_hz)
 
@@ -89,7 +90,7 @@ class Model:
 
     def heading(self) -> dict[str, Any]:
         """All but the arrays, as JSON can hold it."""
-        values = {name: value for name, value in vars(self).items() if name != "arrays"}
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "arrays"}
         return {"version": VERSION} | {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()}
 
     @classmethod

@@ -9,8 +9,9 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.examples import Examples, window_starts
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.gestures.recipe import Recipe, live_channels
-from myofit.dsp.gestures.training import FEWEST_IN_RING, train
+from myofit.dsp.gestures.training import train
 
+FEWEST_IN_RING = 4
 _NEW_SHARE = 0.75
 _FORGOTTEN_BELOW = 0.01
 """A repetition is dropped once earlier recalibrations have brought its weight below this."""

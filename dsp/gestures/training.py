@@ -14,8 +14,6 @@ from myofit.dsp.gestures.model import REST, Model
 from myofit.dsp.gestures.recipe import Recipe, live_channels
 from myofit.dsp.mains import hum_in, second_spectra
 
-FEWEST_IN_RING = 4
-
 _SPACING_S = 0.05
 _MOST_WINDOWS, _MOST_WINDOWS_BY_INPUTS = 5000, 60_000
 _SURVEYED_WINDOWS = 400
@@ -23,7 +21,7 @@ _HIGH_PASS_FROM_HZ = 500  # below this rate the lowest 20 Hz are too much of the
 _RAW_FLOOR, _ENVELOPE_FLOOR = 1e-3, 0.02  # of the mean amplitude
 _SCREENING_SHRINKAGE = 0.7
 _VARIED_COPIES = 3
-_EFFORT_RANGE, _GAIN_SPREAD, _SLIP_SPREAD = 0.5, 0.2, 0.1  # in nepers, nepers and electrodes
+_EFFORT_RANGE, _GAIN_SPREAD = 0.5, 0.1  # in nepers
 _FULL_SPEED_PERCENTILE, _HEADROOM = 75, 1.2
 _DEAD_SHARE, _WILD_FACTOR, _LOUD_SHARE = 0.2, 5.0, 0.5
 
@@ -131,13 +129,9 @@ class _Lesson:
         return self._extract(windows, self._arrays, self._rate_hz)
 
     def _varied(self, batch: Ints, resting: Flags) -> Floats:
-        """As on another day: a ring that has slipped a little, more or less effort, other skin contact."""
+        """As on another day: with more or less effort, and other skin contact."""
         windows, random = self._centred(batch), self._random
         count, inputs, _ = windows.shape
-        if inputs >= FEWEST_IN_RING:
-            slip = random.normal(0, _SLIP_SPREAD, (count, 1, 1))
-            beside = np.where(slip > 0, np.roll(windows, 1, axis=1), np.roll(windows, -1, axis=1))
-            windows += np.abs(slip) * (beside - windows)
         effort = np.exp(random.uniform(-_EFFORT_RANGE, _EFFORT_RANGE, (count, 1, 1)))
         effort[resting[batch]] = 1
         windows *= effort

@@ -13,6 +13,10 @@ NEWEST_ALONE = 0.90
 OLDEST_PAIR = 0.80
 CLIPPED_SHARE = 0.4
 """A loud channel is clipping if this share of a window lies at its highest and its lowest value."""
+CHANCE_EXTREMES = 4
+"""So many samples may lie there by chance."""
+SUSPECT_SPAN = 6
+"""Times the span at which a channel is loud: three times that of its strongest gesture."""
 
 
 def vote(choices: list[int], confidences: list[float], otherwise: int) -> int:
@@ -30,16 +34,18 @@ def vote(choices: list[int], confidences: list[float], otherwise: int) -> int:
 
 
 class Voter(Stateful):
-    """A decision on a faulty window counts as rest, with no confidence."""
+    """A decision on a faulty window counts as rest.
+
+    One on a suspect window stands, but with no confidence. It then takes three to start a movement, and by
+    the third a channel that has begun to clip is plainly faulty.
+    """
 
     STATE = ("_choices", "_confidences", "_doubted")
 
     def __init__(self, model: Model, step: int) -> None:
         self._rest = model.rest
-        self._raw = model.arrays["raw"] > 0
-        self._lowest, self._highest, loud = model.arrays["limits"]
-        self._loud = np.where(self._raw, loud, np.inf)
-        self._recovery = math.ceil(model.window / step)
+        self._limits = np.vstack([model.arrays["raw"], model.arrays["limits"]]).T.tolist()
+        self._recovery = math.ceil(model.window / step)  # until a fault has left the window
         self._choices = [model.rest] * 3
         self._confidences = [0.0] * 3
         self._doubted = 0
@@ -51,21 +57,28 @@ class Voter(Stateful):
 
     def cast(self, probabilities: Floats, amplitudes: Floats, unfiltered: Floats) -> int:
         """Add a decision on this window, and give the gesture that wins."""
-        self._doubted = max(self._doubted - 1, self._doubt(amplitudes, unfiltered))
+        faulty, suspect = self._inspect(amplitudes, unfiltered)
+        self._doubted = self._recovery if faulty else max(0, self._doubted - 1)
         choice = self._rest if self._doubted else int(probabilities.argmax())
+        confidence = 0.0 if self._doubted or suspect else float(probabilities[choice])
         self._choices = [*self._choices[1:], choice]
-        self._confidences = [*self._confidences[1:], 0.0 if self._doubted else float(probabilities[choice])]
+        self._confidences = [*self._confidences[1:], confidence]
         return vote(self._choices, self._confidences, self._rest)
 
-    def _doubt(self, amplitudes: Floats, window: Floats) -> int:
-        """For how many decisions, from this one on, the signal cannot be trusted."""
-        top, bottom = window.max(axis=1), window.min(axis=1)
-        span = top - bottom
-        extreme = (window == top[:, None]) | (window == bottom[:, None])
-        loud = span > self._loud
-        clipping = loud & (extreme.sum(axis=1) > CLIPPED_SHARE * window.shape[1])
-        dead = self._raw & ((span == 0) | (amplitudes < self._lowest))
-        if (clipping | dead | (amplitudes > self._highest)).any():
-            return self._recovery  # until the fault has left the window
-        just_pinned = loud & extreme[:, -1] & (window[:, -1] == window[:, -min(2, window.shape[1])])
-        return int(just_pinned.any())
+    def _inspect(self, amplitudes: Floats, window: Floats) -> tuple[bool, bool]:
+        """Whether a channel is faulty, and whether one may be starting to clip."""
+        ordered, suspect = np.sort(window), False
+        ends = zip(amplitudes.tolist(), ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
+        for channel, (amplitude, lowest, highest) in enumerate(ends):
+            raw, dead, wild, loud = self._limits[channel]
+            bottom, top = lowest[0], highest[-1]
+            if amplitude > wild or (raw and (amplitude < dead or top == bottom)):
+                return True, True
+            suspect |= bool(raw) and top - bottom > SUSPECT_SPAN * loud
+            if raw and top - bottom > loud and (lowest[-1] == bottom or highest[0] == top):
+                samples = window[channel].tolist()
+                extremes = samples.count(top) + samples.count(bottom)
+                if extremes > CLIPPED_SHARE * len(samples):
+                    return True, True
+                suspect |= extremes > CHANCE_EXTREMES or samples[-2] == samples[-1] in (top, bottom)
+        return False, suspect
