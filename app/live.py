@@ -26,7 +26,7 @@ from myofit.dsp.events import Checkpoint, Chunk, Event
 
 CHECKPOINT_S = 10
 _BATCH_S = 0.02
-_SWITCH_INTERVAL_S = 0.0005  # how long the control thread may wait for a busy window to yield
+_SWITCH_INTERVAL_S = 0.0002  # how long the control thread may wait for a busy window to yield
 
 
 class LiveRun:

@@ -99,7 +99,7 @@ class PageStack(QStackedWidget):
         self.empty.text.setText(
             "This can take a few seconds."
             if waiting
-            else f"{self.name} needs a signal. Connect a device, play a recording, or use the simulated patient."
+            else f"{self.name} needs a signal. Connect a device, play a file or use the simulated patient."
         )
         self.setCurrentWidget(self.empty if page.needs_signal and self._bench.run is None else page)
 

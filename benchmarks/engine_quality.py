@@ -92,9 +92,7 @@ def onsets():
 
 
 def tuning():
-    print(
-        "\n| Recording | Reaction (ms) | Ripple (%) | False activations | Overshoot (%) | Target | Search time |"
-    )
+    print("\n| Recording | Reaction (ms) | Ripple (%) | False starts | Overshoot (%) | Target | Search |")
     print("|---" * 7 + "|")
     for expected, recording in counted():
         counts, started = recording.read(0, round(LONGEST_S * recording.rate_hz)), time.perf_counter()

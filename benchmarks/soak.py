@@ -56,7 +56,7 @@ def report(memory, path, lost, sent, before):
         empty = sum(int(np.isnan(block).all(axis=1).sum()) for block in session.blocks())
         gaps = sum(event.data["samples"] for event in session.events if event.kind == "gap")
         print(
-            f"Samples: {session.samples:,} stored of {sent:,}; {empty:,} empty, {gaps:,} in gaps, {lost:,} counted"
+            f"Samples: {session.samples:,} of {sent:,}; {empty:,} empty, {gaps:,} in gaps, {lost:,} counted"
         )
     quarters = ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(memory), 4))
     print(f"Memory in each quarter of the run: {quarters} MB")
@@ -153,10 +153,9 @@ def one_load(folder, channels, rate_hz):
         wait(15)
         seconds = time.monotonic() - started
         kept = (run.history.end - run.lost - first) / rate_hz / seconds
+        figures = f"{100 * kept:.0f} % | {len(paints) / seconds:.0f} | {memory_mb():.0f} MB"
         status = f"{shown.status.lost.text()}; {shown.status.faults.text()}"
-        print(
-            f"| {channels} × {rate_hz} Hz | {100 * kept:.0f} % | {len(paints) / seconds:.0f} | {memory_mb():.0f} MB | {status} |"
-        )
+        print(f"| {channels} × {rate_hz} Hz | {figures} | {status} |")
 
 
 def load(*_):

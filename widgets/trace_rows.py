@@ -17,10 +17,10 @@ from myofit.dsp.onsets import onset_threshold
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Stream
 from myofit.widgets import theme
+from myofit.widgets.live_curve import LiveCurve
 from myofit.widgets.plots import Plots, Tint, pen, resolve, round_tick
 
 AXIS_WIDTH = 50
-_LINE = 1.0
 
 
 class Scene(NamedTuple):
@@ -68,9 +68,13 @@ class Row:
             f"<b>{escape(title)}</b>{keys}&nbsp;</span>"
         )
 
-    def curve(self, tint: Tint, opacity: float = 1.0, dashed: bool = False, **options: Any) -> Any:
-        options = {"connect": "finite", "antialias": opacity == 1, **options}
-        return self.view.add_curve(self.plot, tint, _LINE, opacity, dashed, **options)
+    def curve(
+        self, tint: Tint, opacity: float = 1.0, dashed: bool = False, smooth: bool = True, **options: Any
+    ) -> LiveCurve:
+        curve = LiveCurve(smooth, **options)
+        self.plot.addItem(curve, ignoreBounds=True)
+        self.view.styled(lambda: curve.set_pen(pen(tint, 1, opacity, dashed)))
+        return curve
 
     def level_line(self, tint: Tint, text: str = "", position: float = 0.99) -> Any:
         options = {"position": position, "anchors": [(1, 0.85), (1, 0.85)]}
@@ -113,10 +117,10 @@ class SiteRow(Row):
         does = "opens" if self._prefix else "closes"
         legend: list[tuple[str, Tint]] = [("envelope", tint), ("│ onset", "good"), ("┊ offset", "bad")]
         super().__init__(view, channel.unit or "units", f"{channel.name} {does}", *legend)
-        self._signal = self.curve(tint, opacity=0.25)
-        self._envelope = self.view.add_curve(self.plot, tint, 2, connect="finite")
+        self._signal = self.curve(tint, 0.25, smooth=False)
+        self._envelope = self.curve(tint, bold=True)
         self._marks = {
-            onset: self.curve("good" if onset else "bad", 0.99, not onset, connect="pairs")
+            onset: self.curve("good" if onset else "bad", dashed=not onset, smooth=False, connect="pairs")
             for onset in (True, False)
         }
         self.lines = {
@@ -152,13 +156,13 @@ class SiteRow(Row):
         if not self._span and np.isfinite(signal).any():
             top = 2 * round_tick(max(float(np.nanmax(np.abs(signal))), 1e-9))
             self.set_range(-top, top)
-        self._signal.setData(scene.signal_times, signal)
-        self._envelope.setData(
+        self._signal.set_data(scene.signal_times, signal)
+        self._envelope.set_data(
             scene.times, np.where(scene.frames["valid"], scene.frames["envelope"][:, self._index], np.nan)
         )
         for onset, marks in self._marks.items():
             times = [time for channel, time, kind in scene.edges if (channel, kind) == (self._index, onset)]
-            marks.setData(np.repeat(times, 2), np.tile(self._range, len(times)))
+            marks.set_data(np.repeat(times, 2), np.tile(self._range, len(times)))
 
 
 class LanesRow(Row):
@@ -168,7 +172,9 @@ class LanesRow(Row):
         super().__init__(view, "each to its max.", "Further EMG")
         self.weight = min(5 + len(indices), 16)
         self._indices = indices
-        self._curves = [self.curve(partial(theme.channel_colour, stream, index), 0.7) for index in indices]
+        self._curves = [
+            self.curve(partial(theme.channel_colour, stream, index), 0.7, smooth=False) for index in indices
+        ]
         self._scales = np.zeros(len(indices))
         self.plot.setYRange(0.4 - len(indices), 0.5 + 0.18 * len(indices), padding=0)
         named = list(enumerate(indices))[:: len(indices) // 8 + 1]
@@ -183,7 +189,7 @@ class LanesRow(Row):
             len(self._indices)
         )
         for curve, lane in zip(self._curves, lanes.T, strict=True):
-            curve.setData(scene.signal_times, lane)
+            curve.set_data(scene.signal_times, lane)
 
 
 class OnsetRow(Row):
@@ -193,9 +199,7 @@ class OnsetRow(Row):
         super().__init__(view, "× rest", "Onset detector", ("- - threshold", "muted"))
         sites = [index for index in (stream.close, stream.open) if index is not None]
         tints = {index: partial(theme.channel_colour, stream, index) for index in sites}
-        self._parts = {
-            index: (self.curve(tint, 0.99), self.level_line(tint)) for index, tint in tints.items()
-        }
+        self._parts = {index: (self.curve(tint), self.level_line(tint)) for index, tint in tints.items()}
 
     def configure(self, settings: Settings, calibration: Calibration | None) -> None:
         for index, (_, line) in self._parts.items():
@@ -204,7 +208,7 @@ class OnsetRow(Row):
 
     def draw(self, scene: Scene) -> None:
         for index, (curve, _) in self._parts.items():
-            curve.setData(scene.times, np.minimum(scene.frames["onset_level"][:, index], self._range[1]))
+            curve.set_data(scene.times, np.minimum(scene.frames["onset_level"][:, index], self._range[1]))
 
 
 class FeedbackRow(Row):
@@ -214,7 +218,10 @@ class FeedbackRow(Row):
         title = "Touch, simulated" if index is None else stream.channels[index].name
         super().__init__(view, "% max.", title, ("envelope delayed by τ_d", "feedback"))
         self._index, self._scale = index, 0.0
-        self._signal, self._delayed = self.curve("feedback", 0.35), self.curve("feedback")
+        self._signal, self._delayed = (
+            self.curve("feedback", 0.35, smooth=index is None),
+            self.curve("feedback"),
+        )
         self.set_range(-1.0 if index is not None and stream.channels[index].kind == "piezo" else 0.0, 1.0)
 
     def configure(self, settings: Settings, calibration: Calibration | None) -> None:
@@ -225,10 +232,10 @@ class FeedbackRow(Row):
         frames = scene.frames
         if self._index is None:
             shaking = np.where(np.arange(len(frames)) % 2, frames["slip"], -frames["slip"])
-            self._signal.setData(scene.times, frames["force_n"] / FULL_FEEDBACK_N + shaking)
+            self._signal.set_data(scene.times, frames["force_n"] / FULL_FEEDBACK_N + shaking)
         else:
-            self._signal.setData(scene.signal_times, scene.signal[:, self._index] * self._scale)
-        self._delayed.setData(scene.times, frames["piezo_delayed"])
+            self._signal.set_data(scene.signal_times, scene.signal[:, self._index] * self._scale)
+        self._delayed.set_data(scene.times, frames["piezo_delayed"])
 
 
 class FieldRow(Row):
@@ -250,10 +257,10 @@ class FieldRow(Row):
         self.set_range(*ranges.get(self._field, (-1, 1)))
 
     def draw(self, scene: Scene) -> None:
-        self._now.setData(scene.times, scene.frames[self._field])
+        self._now.set_data(scene.times, scene.frames[self._field])
         self._before.setVisible(scene.before is not None)
         if scene.before is not None:
-            self._before.setData(scene.before_times, scene.before[self._field])
+            self._before.set_data(scene.before_times, scene.before[self._field])
 
 
 class LawRow(FieldRow):
@@ -266,4 +273,4 @@ class LawRow(FieldRow):
 
     def draw(self, scene: Scene) -> None:
         super().draw(scene)
-        self._drive.setData(scene.times, scene.frames["drive"])
+        self._drive.set_data(scene.times, scene.frames["drive"])

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> Result:
     if missing := missing_libraries(x11, sound=False):
         raise MyofitError(f"The window needs system libraries that are not installed. {remedy(missing)}")
 
-    from PySide6.QtCore import QTimer
+    from PySide6.QtCore import QEvent, QTimer
     from PySide6.QtWidgets import QApplication
 
     from myofit.app.application import Supervisor
@@ -70,4 +70,6 @@ def run(args: argparse.Namespace) -> Result:
     finally:
         window.shut_down()
         supervisor.close()
+        window.deleteLater()  # now, while Python is whole; left to the interpreter's exit, Qt may crash
+        application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return Result({}, "")

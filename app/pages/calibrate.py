@@ -61,7 +61,7 @@ _SITES, _REST, _EFFORT, _SENSOR, _RESULT = STAGES = (
     ),
     _Stage(
         "Strongest effort",
-        "Each site contracts twice, with pauses. Ask for the strongest comfortable effort, not an all-out one.",
+        "Each site contracts twice. Ask for the strongest comfortable effort, not an all-out one.",
         "Measure effort",
         lambda stream: calibrating.effort_steps(stream, repeats=2),
     ),

@@ -83,7 +83,7 @@ def test_it_shows_whose_it_is_what_happened_and_the_recorded_commands(replay):
         (4.1, "Hand close"),
     ]
     now, before = u_curves(replay)
-    assert now.getData()[1].tolist() == replay.session.frames()["u"].tolist() and not before.isVisible()
+    assert now.values.tolist() == replay.session.frames()["u"].tolist() and not before.isVisible()
     size = replay.minimumSizeHint()
     assert size.width() < 1150 and size.height() < 520
 
@@ -170,8 +170,8 @@ def test_what_if_draws_over_the_old_and_is_kept_for_the_recordings_patient(repla
     replay.trial.panel.editors["alpha"].edited.emit(0.3)
     settle(qtbot, replay)
     now, before = u_curves(replay)
-    assert before.isVisible() and before.getData()[1].tolist() == recorded.tolist()
-    assert 0 < now.getData()[1].max() <= 0.3 < recorded.max()
+    assert before.isVisible() and before.values.tolist() == recorded.tolist()
+    assert 0 < now.values.max() <= 0.3 < recorded.max()
     assert window.bench.settings.alpha == 1.5
 
     with answering("Cancel"):
@@ -210,7 +210,7 @@ def test_an_imported_recording_replays_and_keeps_its_labels_as_a_session(window,
     np.savetxt(path, np.c_[np.arange(6000) / 1000, counts], "%g", ",", header="time_s,emg1,emg2", comments="")
     original = path.read_bytes()
     replay = review(window, qtbot, path)
-    assert "arm.csv" in replay.title.text() and u_curves(replay)[0].getData()[1].max() > 0.5
+    assert "arm.csv" in replay.title.text() and u_curves(replay)[0].values.max() > 0.5
     replay.transport.select(1.5, 3)
     with answering(typing("Movement", "Key grip", "Save")):
         replay.marks.add_label.trigger()
