@@ -150,7 +150,8 @@ class Course(QObject):
     def _recalibrated(self, result: tuple[Trial, int]) -> None:
         trial, turn = result
         self.examples = trial.examples
-        self._bench.tell(f"Recalibrated. {advice.on_turn(turn)}", "good")
+        levels = " Each electrode now lies on other skin, so calibrate its levels again." if turn else ""
+        self._bench.tell(f"Recalibrated. {advice.on_turn(turn)}{levels}", "good")
         self._use(trial)
         self._compared(trial)
 

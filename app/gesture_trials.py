@@ -17,6 +17,7 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.examples import Examples, Windows
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.gestures.recipe import Recipe, usable
+from myofit.dsp.gestures.recogniser import Recogniser
 from myofit.dsp.gestures.scoring import Score, cross_validate, evaluate
 from myofit.dsp.gestures.training import train
 
@@ -52,13 +53,14 @@ def try_model(model: Model, examples: Examples, progress: Callable[[float], None
         examples = usable(examples, recipe)
         held_out = cross_validate(examples, recipe, progress)
     window = Windows.for_model(examples, model, model.step).filtered(np.array([0]))[0]
-    seconds = min(_seconds(model, window) for _ in range(_TIMINGS))
+    recogniser = Recogniser(model, examples.stream)
+    seconds = min(_seconds(recogniser, window) for _ in range(_TIMINGS))
     return Trial(model, examples, evaluate(model, examples), held_out, seconds)
 
 
-def _seconds(model: Model, window: Floats) -> float:
+def _seconds(recogniser: Recogniser, window: Floats) -> float:
     start = time.perf_counter()
-    model.decide(window)
+    recogniser.decide(window, window)
     return time.perf_counter() - start
 
 

@@ -11,9 +11,9 @@ from myofit.widgets.parts import Button, Card, label, row, set_look
 
 
 class Guide(Card):
-    def __init__(self, redo: QAction, stop: QAction) -> None:
+    def __init__(self, hand: HandView, redo: QAction, stop: QAction) -> None:
         super().__init__("Guided recording")
-        self.hand, self.prompt, self.countdown = HandView(), label(look="title"), label(look="figure")
+        self.hand, self.prompt, self.countdown = hand, label(look="title"), label(look="figure")
         self.phase, self._count = label(look="muted"), label(look="muted")
         self._bar = QProgressBar(textVisible=False)
         self.countdown.setStyleSheet("font-size: 44px")  # read from the patient's chair

@@ -28,7 +28,10 @@ class GestureList(QTreeWidget):
     choice_changed = Signal()
 
     def __init__(self, names: Sequence[str], chosen: Collection[str]) -> None:
-        super().__init__(columnCount=2, headerHidden=True, indentation=14, accessibleName="Gestures")
+        super().__init__(columnCount=2)
+        self.setHeaderHidden(True)
+        self.setIndentation(14)
+        self.setAccessibleName("Gestures")
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
@@ -84,7 +87,7 @@ class GestureList(QTreeWidget):
     def _fill(self, item: QTreeWidgetItem, takes: Sequence[Take]) -> None:
         item.setText(1, f"{len(takes)} ×" if takes else "")
         while item.childCount() > len(takes):
-            item.removeChild(item.child(item.childCount() - 1))
+            item.takeChild(item.childCount() - 1)
         for number, take in enumerate(takes):
             child = item.child(number) or QTreeWidgetItem(item)
             child.setText(0, f"Repetition {number + 1}{' (earlier)' * take.earlier}")

@@ -19,6 +19,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _MOST_POINTS = 120
+_NAME_ROOM = (0.3, 0.1)  # as shares of the width and the height
 
 
 def gesture_tints(names: Sequence[str]) -> list[Tint]:
@@ -86,7 +87,7 @@ class ConfusionMatrix(QWidget):
 
 
 class Projection(Plots):
-    """Each gesture's windows, and the live one as a ring."""
+    """Each gesture's windows, and the live one as a ring. Where names would collide, numbers stand in."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -131,13 +132,20 @@ class Projection(Plots):
         self._plot.setRange(xRange=self._bounds[:, 0], yRange=self._bounds[:, 1], padding=0.05)
         font = self.font()
         font.setPixelSize(11)
-        for name, cloud, tint in zip(names, clouds, gesture_tints(names), strict=True):
+        middles = np.array([np.median(cloud, axis=0) for cloud in clouds])
+        places = (middles - low) / np.where(high > low, high - low, 1)
+        crowded = (np.abs(places[:, None] - places) < _NAME_ROOM).all(axis=2).sum(axis=1) > 1
+        for index, (cloud, tint) in enumerate(zip(clouds, gesture_tints(names), strict=True)):
             self._clouds.addPoints(pos=cloud, brush=resolve(tint, 0.45))
-            middle = np.median(cloud, axis=0)
-            across = (middle[0] - low[0]) / (high[0] - low[0] or 1)  # keeps a name at the edge in the picture
-            text = pg.TextItem(gesture_title(name), theme.colour("text"), anchor=(across, 1.2))
+            if crowded[index]:
+                text = pg.TextItem(str(index + 1), theme.colour("text"), anchor=(0.5, 0.5))
+            else:  # this anchor keeps a name at the edge inside the picture
+                text = pg.TextItem(
+                    gesture_title(names[index]), theme.colour("text"), anchor=(places[index, 0], 1.2)
+                )
+            font.setBold(bool(crowded[index]))
             text.setFont(font)
-            text.setPos(QPointF(*middle))
+            text.setPos(QPointF(*middles[index]))
             self._plot.addItem(text, ignoreBounds=True)
             self._labels.append(text)
 

@@ -76,7 +76,7 @@ def _train(args: argparse.Namespace) -> Result:
     save_model(model, args.out, examples, args.force)
     if model.features == "amplitude" != args.features:
         notes.append("These sensors give an envelope, so the features are amplitudes alone.")
-    findings = advice.on_repetitions(score, examples) + advice.confusions(score)
+    findings = advice.on_score(score, examples)
     data = _described(model) | {
         "repetitions": examples.counts,
         "cross_validated": _figures(score),

@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox
 
 from myofit.app.bench import Bench
 from myofit.app.gesture_course import Course
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.dsp.frames import GRASPS, Frames
 from myofit.dsp.gestures.examples import gesture_title
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.settings import GROUPS, SPECS
 from myofit.widgets import theme
 from myofit.widgets.gesture_views import Probabilities
-from myofit.widgets.hand import HandView
 from myofit.widgets.parts import Card, guard_wheel, label, row
 from myofit.widgets.ring import FEWEST_CHANNELS, ElectrodeRing
 
@@ -25,9 +25,10 @@ class LiveCard(Card):
         super().__init__("Now")
         self._bench, self._course = bench, course
         self._running: Model | None = None
-        self.reading, self.ring, self.hand = label(look="muted"), ElectrodeRing(), HandView()
+        self.reading, self.ring, self.hand = label(look="muted"), ElectrodeRing(), PatientHand(bench)
         self.probabilities = Probabilities()
-        self.performing = QComboBox(accessibleName="What the simulated patient does")
+        self.performing = QComboBox()
+        self.performing.setAccessibleName("What the simulated patient does")
         self.performing.setMinimumWidth(200)
         self.performing.activated.connect(self._perform)
         guard_wheel(self.performing)
@@ -57,12 +58,12 @@ class LiveCard(Card):
             return
         if run.engine.model is not self._running:
             self._configure()
-        self.ring.set_values(frame["level"][run.engine.stream.emg])
-        settings = self._bench.settings
-        self.hand.show_frame(frame, settings.object, settings.object_gap_mm / settings.travel_mm)
+        levels, settings = frame["level"][run.engine.stream.emg], self._bench.settings
+        self.ring.set_values(levels)
+        self.hand.show_grasping(frame, settings)
         if self._running:
             self.probabilities.show_decision(frame["probabilities"], int(frame["gesture"]))
-            self.reading.setText(f"{GRASPS[int(frame['grasp'])]}, speed {100 * frame['gesture_speed']:.0f} %")
+            self.reading.setText(_reading(frame, self._running, levels.max() < settings.on_level))
         if (
             (patient := self._bench.simulated_patient)
             and patient.roaming
@@ -90,7 +91,6 @@ class LiveCard(Card):
             tints = [partial(theme.channel_colour, stream, index) for index in stream.emg]
             self.ring.set_channels([stream.channels[index].name for index in stream.emg], tints)
             self.ring.setVisible(len(stream.emg) >= FEWEST_CHANNELS)
-        self.hand.set_side(bench.patient.details.side)
         self.in_use.setEnabled(self._course.model is not None)
         self.in_use.setChecked(model is not None)
         for name, switch in self.switches.items():
@@ -106,3 +106,10 @@ class LiveCard(Card):
             patient.perform(gesture)
         elif patient:
             patient.roam()
+
+
+def _reading(frame: Frames, model: Model, weak: bool) -> str:
+    """What the hand does, or why a likely gesture does not move it."""
+    if frame["gesture"] == model.rest != frame["probabilities"].argmax():
+        return "Held still: below the on level" if weak else "Held still: in doubt"
+    return f"{GRASPS[int(frame['grasp'])]}, speed {100 * frame['gesture_speed']:.0f} %"

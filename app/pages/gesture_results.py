@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QIcon
-from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidgetItem, QWidget
 
 from myofit.app.gesture_course import Course
 from myofit.app.gesture_trials import Trial
@@ -14,6 +14,7 @@ from myofit.dsp.gestures.recipe import Recipe
 from myofit.widgets import theme
 from myofit.widgets.gesture_views import ConfusionMatrix, Projection
 from myofit.widgets.parts import Button, Card, Grade, Notice, column, guard_wheel, label, row, scrolled
+from myofit.widgets.tables import TextTable
 
 _PRESETS = {
     "Default features": Recipe(),
@@ -59,8 +60,7 @@ class Results(QWidget):
         self._show()
 
     def _models_card(self, compare: QAction) -> Card:
-        self.table = table = QTreeWidget(rootIsDecorated=False, accessibleName="Models")
-        table.setHeaderLabels(list(_COLUMNS))
+        self.table = table = TextTable("Models", list(_COLUMNS))
         table.header().setStretchLastSection(False)
         table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
@@ -71,11 +71,12 @@ class Results(QWidget):
                 item.setTextAlignment(index, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for signal in (table.itemClicked, table.itemActivated):
             signal.connect(self._choose)
-        self.features = QComboBox(accessibleName="Features")
+        self.features = QComboBox()
+        self.features.setAccessibleName("Features")
         self.features.addItems(list(_PRESETS))
         self.features.activated.connect(self._choose_features)
         guard_wheel(self.features)
-        self.compare_button = Button(compare, "flat")
+        self.compare_button = Button(compare)
         card = Card("Models", table)
         card.header.addWidget(self.compare_button)
         card.header.addWidget(self.features)
@@ -144,7 +145,7 @@ def _findings(trial: Trial) -> list[tuple[str, Grade]]:
     if score is None:
         problems.append("One repetition of each gesture cannot be scored. Record more to see the accuracy.")
     else:
-        problems += advice.on_repetitions(score, trial.examples) + advice.confusions(score)
+        problems += advice.on_score(score, trial.examples)
         if not problems and score.accuracy_pct < _GOOD_PCT:
             problems.append(
                 "Errors are spread over many gestures. Record more repetitions, or choose fewer gestures."

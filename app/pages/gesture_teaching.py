@@ -1,11 +1,13 @@
 """Choosing gestures and recording them."""
 
 import math
+from collections.abc import Collection
 
-from PySide6.QtWidgets import QInputDialog, QSpinBox
+from PySide6.QtWidgets import QLineEdit, QSpinBox
 
 from myofit.app.gesture_course import Course
 from myofit.app.gesture_recording import GuidedRecording, Wanted, seconds_for
+from myofit.app.pages.asking import Form
 from myofit.app.pages.page import Page
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.frames import MAX_GESTURES
@@ -22,12 +24,14 @@ _OFFERED = (
     "palmar_pinch",
     "precision_sphere",
     "lateral_pinch",
+    "co_contraction",
     "wrist_flexion",
     "wrist_extension",
     "radial_deviation",
     "ulnar_deviation",
 )
 _USUAL_REPETITIONS, _MOST_REPETITIONS = 3, 12
+_LONGEST_NAME = 30
 
 
 class TeachingCard(Card):
@@ -36,7 +40,7 @@ class TeachingCard(Card):
     def __init__(self, page: Page, course: Course, recording: GuidedRecording) -> None:
         super().__init__("Gestures")
         self._bench, self._course, self._recording = page.bench, course, recording
-        self._recalibrating = False
+        self._recalibrating, self._advisable = False, True
         self._listed: Model | None = None
         self.list = GestureList(_OFFERED, _FIRST_CHOICE)
         self.repetitions = QSpinBox(
@@ -74,6 +78,11 @@ class TeachingCard(Card):
         recording.ended.connect(self._recorded)
         self._show()
 
+    def set_advisable(self, advisable: bool) -> None:
+        """With too few electrodes, recording stays possible but is not invited."""
+        self._advisable = advisable
+        self._offer()
+
     def start_training(self) -> None:
         self._course.train(self.list.chosen)
 
@@ -83,7 +92,7 @@ class TeachingCard(Card):
         self._course.replace(examples)
         self.start_training()
 
-    def _list_gestures(self, names: dict[str, int] | tuple[str, ...], repetitions: int) -> None:
+    def _list_gestures(self, names: Collection[str], repetitions: int) -> None:
         self.list.choose(names)
         if repetitions:
             self.repetitions.setValue(min(self.repetitions.value(), repetitions))
@@ -142,12 +151,16 @@ class TeachingCard(Card):
         course.changed.emit()
 
     def _add(self) -> None:
-        text, _ = QInputDialog.getText(
-            self, "Add a gesture", "Its name. It will be recognised, but move nothing."
-        )
-        if name := gesture_name(text):
-            self.list.choose([*self.list.chosen, name])
+        editor = QLineEdit(maxLength=_LONGEST_NAME)
+
+        def add() -> None:
+            if not gesture_name(editor.text()):
+                raise MyofitError("The gesture has no name. Type one.")
+            self.list.choose([*self.list.chosen, gesture_name(editor.text())])
             self._offer()
+
+        hint = "A gesture of your own is recognised and scored, but moves nothing."
+        Form(self, "Add a gesture", "Add", {"Name": editor}, hint).ask(add)
 
     def _clear(self) -> None:
         self._course.replace(None)
@@ -165,9 +178,8 @@ class TeachingCard(Card):
                 judged[id(trial.examples.repetitions[index])] = share, index in odd
         takes: dict[str, list[Take]] = {}
         for each in course.examples.repetitions if course.examples else ():
-            takes.setdefault(each.gesture, []).append(
-                Take(*judged.get(id(each), (None, False)), each.weight < 1)
-            )
+            share_right, is_odd = judged.get(id(each), (None, False))
+            takes.setdefault(each.gesture, []).append(Take(share_right, is_odd, earlier=each.weight < 1))
         self.list.show_takes(takes)
         self._offer()
 
@@ -187,11 +199,13 @@ class TeachingCard(Card):
             if missing
             else "Record one more of each"
         )
-        self.record_button.set_look("primary" if possible and missing and not self.train.isEnabled() else "")
+        due = self._advisable and possible and missing and not self.train.isEnabled()
+        self.record_button.set_look("primary" if due else "")
         self.redo.setEnabled(bool(idle and selected and course.repetitions_of(selected[0])))
         self.recalibrate.setEnabled(idle and course.model is not None)
         self.clear.setEnabled(idle and course.examples is not None)
         for part in (self.add, self.list, self.repetitions):
             part.setEnabled(idle)
         minutes = math.ceil(seconds_for(len(missing)) / 60)
-        self._duration.setText(f"{minutes} min" if missing and possible else "")
+        too_many = f"{MAX_GESTURES} at most" if len(chosen) > MAX_GESTURES else ""
+        self._duration.setText(f"{minutes} min" if missing and possible else too_many)

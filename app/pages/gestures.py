@@ -1,11 +1,11 @@
 """Gestures: teaching pattern recognition, and beside it the control schemes and grasps."""
 
 from dataclasses import replace
-from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QProgressBar, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from myofit.app.bench import Bench
+from myofit.app.choosing_files import ask_open, ask_save
 from myofit.app.gesture_course import Course
 from myofit.app.gesture_recording import GuidedRecording, Prompt
 from myofit.app.gesture_trials import SUFFIX
@@ -16,6 +16,7 @@ from myofit.app.pages.gesture_live import LiveCard
 from myofit.app.pages.gesture_results import Results
 from myofit.app.pages.gesture_teaching import TeachingCard
 from myofit.app.pages.page import Page
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.tasks import Progress, Task
 from myofit.devices.model_file import load_examples, load_model, save_model
 from myofit.dsp.errors import MyofitError
@@ -23,7 +24,7 @@ from myofit.dsp.gestures.classifiers import CLASSIFIERS
 from myofit.dsp.gestures.examples import Examples
 from myofit.dsp.gestures.recalibration import FEWEST_IN_RING
 from myofit.widgets.gesture_guide import Guide
-from myofit.widgets.parts import Button, Card, Empty, column, row
+from myofit.widgets.parts import Button, Card, Empty, ShareBar, column, row
 
 _MODEL_FILES = f"Gesture models (*{SUFFIX});;All files (*)"
 _SIMULATED_RING = tuple(range(1, 9))
@@ -51,12 +52,16 @@ class GesturesPage(Page):
         self.teaching = TeachingCard(self, self.course, self.recording)
         self._add_commands()
         self.live, self.control = LiveCard(bench, self.course), ControlPanel(bench)
-        self.guide, self.results = Guide(self.redo, self.stop), Results(self.course, self.compare)
-        self._ring_button = Button(self.use_ring)
+        self.guide, self.results = (
+            Guide(PatientHand(bench), self.redo, self.stop),
+            Results(self.course, self.compare),
+        )
+        self.addAction(self.control.clear)
+        self._ring_button = Button(self.use_ring, "primary")
         self.empty = Empty(
             "gesture-tap", *_NOTHING_YET, self._ring_button, Button(self.open_recording, "flat")
         )
-        self._bar = QProgressBar(maximum=100, textVisible=False)
+        self._bar = ShareBar()
         self._bar.setFixedWidth(240)
         busy = Empty(
             "school-outline",
@@ -76,7 +81,7 @@ class GesturesPage(Page):
         self.tabs.addTab(self.control, "Control")
         self.setLayout(column(self.tabs))
 
-        self.course.progressed.connect(self._show_progress)
+        self.course.progressed.connect(self._bar.show_share)
         self.results.recipe_changed.connect(self.teaching.start_training)
         self.recording.prompted.connect(self._show_prompt)
         for signal in (self.course.changed, bench.source_changed):
@@ -96,7 +101,7 @@ class GesturesPage(Page):
         self.cancel = self.command("Cancel training", self._cancel)
         self.cancel.setIconText("Cancel")
         self.compare = self.command("Compare the models", self.course.compare)
-        self.compare.setIconText("Compare")
+        self.compare.setIconText("Compare all")
         self.use_ring = self.command("Use eight simulated electrodes", self._use_ring)
         self.open_recording = self.command(
             "Train on a labelled file…", self._open_recording, "folder-open-outline"
@@ -132,9 +137,9 @@ class GesturesPage(Page):
         self.empty.text.setText(text)
         if guiding:
             self.tabs.setCurrentIndex(0)
-            self.guide.hand.set_side(self.bench.patient.details.side)
         self.use_ring.setEnabled(few and self.bench.simulated_patient is not None and not guiding)
         self._ring_button.setVisible(self.use_ring.isEnabled())
+        self.teaching.set_advisable(not few)
         for each in (self.redo, self.stop):
             each.setEnabled(guiding)
         for each in (self.open_recording, self.open_model):
@@ -149,9 +154,6 @@ class GesturesPage(Page):
         self.guide.show_prompt(prompt.wanted.gesture, prompt.holding, prompt.text, prompt.seconds_left)
         self.guide.show_progress(prompt.done, prompt.total)
 
-    def _show_progress(self, share: float) -> None:
-        self._bar.setValue(round(100 * share))
-
     def _cancel(self) -> None:
         self.course.cancel()
         self.course.changed.emit()
@@ -160,15 +162,8 @@ class GesturesPage(Page):
         if spec := self.bench.spec:
             self.bench.connect_to(replace(spec, channels=_SIMULATED_RING))
 
-    def _ask_open(self, title: str, kinds: str = "") -> Path | None:
-        folder = self.bench.patient.folder
-        name, _ = QFileDialog.getOpenFileName(
-            self, title, str(folder if folder.is_dir() else Path.home()), kinds
-        )
-        return Path(name) if name else None
-
     def _open_recording(self) -> None:
-        path = self._ask_open("Train on a labelled file")
+        path = ask_open(self, "Train on a labelled file", folder=self.bench.patient.folder)
         recording = open_interactively(self, path) if path else None
         if recording is None:
             return
@@ -182,7 +177,7 @@ class GesturesPage(Page):
         task.failed.connect(self._refuse)
 
     def _open_model(self) -> None:
-        if path := self._ask_open("Open a gesture model", _MODEL_FILES):
+        if path := ask_open(self, "Open a gesture model", _MODEL_FILES):
             try:
                 model, examples = load_model(path), load_examples(path)
                 if stream := self.bench.stream:
@@ -195,12 +190,11 @@ class GesturesPage(Page):
 
     def _save_model(self) -> None:
         model, trial = self.course.model, self.course.trial
-        proposed = str(Path.home() / f"{self.bench.patient.code or 'gestures'}{SUFFIX}")
-        name, _ = QFileDialog.getSaveFileName(self, "Save the gesture model", proposed, _MODEL_FILES)
-        if name and model:
+        proposed = f"{self.bench.patient.code or 'gestures'}{SUFFIX}"
+        if model and (target := ask_save(self, "Save the gesture model", proposed, _MODEL_FILES)):
             try:
-                save_model(model, Path(name), trial.examples if trial else None, overwrite=True)
-                self.bench.tell(f"Saved {Path(name).name}.", "good")
+                save_model(model, target.path, trial.examples if trial else None, target.overwrite)
+                self.bench.tell(f"Saved {target.path.name}.", "good")
             except MyofitError as error:
                 self._refuse(str(error))
 

@@ -9,6 +9,7 @@ from myofit.dsp.gestures.model import REST, Model
 from myofit.dsp.gestures.scoring import Score
 
 _CONFUSED_SHARE = 0.05
+_OVERRULED_SHARE = 0.2
 _MOST_PAIRS = 3
 _ODD_BELOW, _USUAL_ABOVE = 0.6, 0.8
 
@@ -53,7 +54,23 @@ def odd_repetitions(score: Score) -> list[int]:
     ]
 
 
-def on_repetitions(score: Score, examples: Examples) -> list[str]:
+def on_score(score: Score, examples: Examples) -> list[str]:
+    """Everything that is worth doing, the quickest remedy first."""
+    return _on_repetitions(score, examples) + confusions(score) + _on_vote(score)
+
+
+def _on_vote(score: Score) -> list[str]:
+    overruled = (score.found == score.asked) & (score.voted != score.asked)
+    shares = np.bincount(score.asked, overruled) / np.bincount(score.asked).clip(1)
+    return [
+        f"{gesture_title(name)} is recognised, but too doubtful to move the hand, {100 * share:.0f} % of the "
+        "time. If an electrode clips, lower its gain; if not, ask for a steadier contraction."
+        for name, share in zip(score.gestures, shares, strict=False)
+        if share >= _OVERRULED_SHARE
+    ]
+
+
+def _on_repetitions(score: Score, examples: Examples) -> list[str]:
     sentences = []
     for index in odd_repetitions(score):
         name = examples.repetitions[index].gesture

@@ -51,7 +51,9 @@ class Examples:
             lead = min(start // factor, round(LEAD_S * stream.rate_hz / factor))
             samples, lost = Conditioner(muscles).process(read(start - lead * factor, stop)[:, stream.emg])
             if len(samples) > lead:
-                repetitions.append(Repetition(gesture_name(name), samples, lost.all(axis=1), lead))
+                repetitions.append(
+                    Repetition(gesture_name(name), samples, np.asarray(lost.all(axis=1)), lead)
+                )
         return cls(muscles, tuple(repetitions))
 
     @property
@@ -78,11 +80,11 @@ def muscles_of(stream: Stream) -> Stream:
 
 def gesture_name(label: str) -> str:
     """The stored name for a label, so that “Hand open” means the same as hand_open."""
-    return "_".join(label.lower().split())
+    return "_".join(label.lower().replace("co-contraction", "co contraction").split())
 
 
 def gesture_title(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return name.replace("co_contraction", "co-contraction").replace("_", " ").capitalize()
 
 
 def window_starts(repetition: Repetition, window: int, step: int) -> Ints:

@@ -1,7 +1,6 @@
 """What is measured in a window. A window is (channels, samples), and any axes before those are a batch."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,64 +15,51 @@ RIDGE = 0.005
 """The share of its mean eigenvalue that is added to a covariance before the logarithm."""
 BAND_FLOOR = 1e-4
 """The same for the powers in the frequency bands."""
+EIGENVALUE_FLOOR = 1e-9
 _BANDS = 6
 _BAND_LIMITS_HZ = (10.0, 500.0)
 
 
-@cache
-def _averager(samples: int) -> Floats:
-    """A product with this takes a mean in a third of the time that `mean` needs for one window."""
-    return np.full(samples, 1 / samples)
-
-
 def centre(window: Floats, arrays: Arrays) -> Floats:
     """Raw channels less their mean, and envelopes less their resting value."""
-    mean = window @ _averager(window.shape[-1])
-    return window - (mean * arrays["raw"] + arrays["baseline"])[..., None]
+    return window - (window.mean(axis=-1) * arrays["raw"] + arrays["baseline"])[..., None]
 
 
 def amplitudes(window: Floats) -> Floats:
     """Each channel's mean absolute value."""
-    return np.abs(window) @ _averager(window.shape[-1])
+    return np.abs(window).mean(axis=-1)
 
 
 def _with_steps(window: Floats) -> Floats:
     """(2, channels, samples): the window, and its differences from one sample to the next."""
-    pair = np.empty((2, *window.shape))
-    pair[0] = window
-    flat = pair.reshape(2, -1)
-    np.subtract(flat[0, 1:], flat[0, :-1], out=flat[1, 1:])
-    pair[1, ..., 0] = 0
-    return pair if window.ndim == 2 else np.moveaxis(pair, 0, -3)
+    return np.stack([window, np.diff(window, prepend=window[..., :1])], axis=-3)
 
 
-@cache
-def _raiser(size: int, share: float) -> Floats:
+def raiser(size: int, share: float) -> Floats:
     """A product with this raises each of some values by a share of their mean."""
     return np.eye(size) + share / size
 
 
 def _logarithms(covariances: Floats, floor: float) -> Floats:
     values, vectors = np.linalg.eigh(covariances)
-    return (vectors * np.log(values @ _raiser(values.shape[-1], RIDGE) + floor)[..., None, :]) @ vectors.mT
+    return (vectors * np.log(values @ raiser(values.shape[-1], RIDGE) + floor)[..., None, :]) @ vectors.mT
 
 
-@cache
-def _upper_triangles(channels: int) -> Ints:
+def upper_triangles(channels: int) -> Ints:
     """Where the upper triangles of two matrices lie, once the pair is flattened."""
     return np.flatnonzero([np.triu(np.ones((channels, channels)))] * 2)
 
 
 def _default(window: Floats, arrays: Arrays, rate_hz: float) -> Floats:
-    """For one window the time goes on calling NumPy, not on arithmetic, so this makes few calls."""
+    """Log amplitudes and step sizes, log band powers, and the logarithms of two whitened covariances."""
     flat, floor, whitening = (*window.shape[:-2], -1), float(arrays["floor"]), arrays["whitening"]
     pair = _with_steps(window)
-    logarithms = _logarithms(whitening @ (pair @ pair.mT) @ whitening, 1e-9)
+    logarithms = _logarithms(whitening @ (pair @ pair.mT) @ whitening, EIGENVALUE_FLOOR)
     powers = (np.abs(np.fft.rfft(window)) ** 2 @ arrays["bands"]).reshape(flat)
     parts = [
         np.log(amplitudes(pair) + floor).reshape(flat),
-        np.log(powers @ _raiser(powers.shape[-1], BAND_FLOOR) + floor**2),
-        logarithms.reshape(flat).take(_upper_triangles(window.shape[-2]), axis=-1),
+        np.log(powers @ raiser(powers.shape[-1], BAND_FLOOR) + floor**2),
+        logarithms.reshape(flat).take(upper_triangles(window.shape[-2]), axis=-1),
     ]
     return np.concatenate(parts, axis=-1)
 

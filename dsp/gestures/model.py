@@ -51,7 +51,7 @@ class Model:
     def working_rate_hz(self) -> float:
         return self.rate_hz / decimation(self.rate_hz)
 
-    @property
+    @cached_property
     def rest(self) -> int:
         """The index of rest, or −1 where it was not taught."""
         return self.gestures.index(REST) if REST in self.gestures else -1
@@ -70,8 +70,9 @@ class Model:
 
     def speed(self, gesture: int, amplitudes: Floats) -> float:
         """From 0 at rest to 1 a little above the effort with which this gesture was taught."""
-        low, high = self.arrays["efforts"][gesture]
-        return min(1.0, max(0.0, float((amplitudes @ self.arrays["patterns"][gesture] - low) / (high - low))))
+        low, high = self.arrays["efforts"][gesture].tolist()
+        effort = float(amplitudes.dot(self.arrays["patterns"][gesture]))
+        return min(1.0, max(0.0, (effort - low) / (high - low)))
 
     def check(self, stream: Stream) -> None:
         """Refuse a stream that is not like the one that taught this model."""
@@ -124,6 +125,7 @@ class Model:
                 gestures <= MAX_GESTURES
                 and set(self.inputs) <= set(range(len(self.channels)))
                 and self.step > 0
+                and (np.diff(self.arrays["efforts"]) > 0).all()
                 and 0 < self.window <= LONGEST_WINDOW_MS / 1000 * self.working_rate_hz + 1
                 and all(np.isfinite(array).all() for array in self.arrays.values())
                 and all(self.arrays[name].shape == shape for name, shape in shapes.items())

@@ -42,7 +42,7 @@ def recalibrate(model: Model, old: Examples | None, new: Examples) -> Recalibrat
     whole_ring = len(live_channels(new)) == count >= FEWEST_IN_RING
     turns = sorted(range(-((count - 1) // 2), count // 2 + 1), key=abs) if whole_ring else [0]
     turn = min(turns, key=lambda turn: np.var(np.roll(before, turn, axis=1) - after))
-    fading = _rows(new) / _rows(old) * (1 - _NEW_SHARE) / _NEW_SHARE
+    fading = min(1, _rows(new) / _rows(old)) * (1 - _NEW_SHARE) / _NEW_SHARE
     turned = [
         each._replace(samples=np.roll(each.samples, turn, axis=1), weight=each.weight * fading)
         for each in old.repetitions

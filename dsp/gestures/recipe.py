@@ -8,7 +8,7 @@ import numpy as np
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.frames import MAX_GESTURES
 from myofit.dsp.gestures.examples import Examples, window_starts
-from myofit.dsp.gestures.features import FEATURES
+from myofit.dsp.gestures.features import CHOOSABLE_FEATURES, FEATURES
 from myofit.dsp.gestures.model import LONGEST_WINDOW_MS, REST, Model
 
 FEWEST_REPETITIONS = 2
@@ -31,7 +31,8 @@ class Recipe:
     @classmethod
     def of(cls, model: Model) -> Self:
         window_ms, step_ms = (1000 * each / model.working_rate_hz for each in (model.window, model.step))
-        return cls(model.classifier, model.features, _within_limits(window_ms), _within_limits(step_ms))
+        features = model.features if model.features in CHOOSABLE_FEATURES else cls.features
+        return cls(model.classifier, features, _within_limits(window_ms), _within_limits(step_ms))
 
     def features_for(self, examples: Examples) -> str:
         """The CNN has its own input, and envelope sensors offer nothing but amplitude."""

@@ -7,6 +7,7 @@ from myofit.dsp.arrays import Floats, Ints
 from myofit.dsp.frames import Frames
 from myofit.dsp.gestures.adaptation import Adaptation
 from myofit.dsp.gestures.model import Model
+from myofit.dsp.gestures.quick import QuickDecider
 from myofit.dsp.gestures.vote import Voter
 from myofit.dsp.settings import Settings
 from myofit.dsp.state import Stateful
@@ -55,6 +56,8 @@ class Recogniser(Stateful):
         self._columns = [stream.emg[index] for index in model.inputs]
         self._settings = Settings()
         self._filter = ModelFilter(model.arrays["sos"], len(model.inputs))
+        usual = (model.classifier, model.features) == ("lda", "default")
+        self._decider = QuickDecider(model) if usual else model
         self._voter = Voter(model, model.step)
         self.adaptation: Adaptation | None = None
         self._recent = np.zeros((2, len(model.inputs), model.window))  # unfiltered, filtered
@@ -90,8 +93,8 @@ class Recogniser(Stateful):
 
     def decide(self, unfiltered: Floats, filtered: Floats, awake: bool = True) -> int:
         """One whole decision: features, classifier, fault watch, vote and speed."""
-        model = self.adaptation.model if self.adaptation else self._model
-        self._probabilities, place, amplitudes = model.decide(filtered)
+        model, decider = self._model, self.adaptation.model if self.adaptation else self._decider
+        self._probabilities, place, amplitudes = decider.decide(filtered)
         self._projection = place[:2]
         gesture = self._gesture = self._voter.cast(self._probabilities, amplitudes, unfiltered)
         if gesture == model.rest:

@@ -17,6 +17,7 @@ CHANCE_EXTREMES = 4
 """So many samples may lie there by chance."""
 SUSPECT_SPAN = 6
 """Times the span at which a channel is loud: three times that of its strongest gesture."""
+_RINGING_S = 0.3
 
 
 def vote(choices: list[int], confidences: list[float], otherwise: int) -> int:
@@ -33,6 +34,12 @@ def vote(choices: list[int], confidences: list[float], otherwise: int) -> int:
     return otherwise
 
 
+def recovery(model: Model, step: int) -> int:
+    """For how many decisions a fault counts: until it has left the window and the filter has settled."""
+    ringing = _RINGING_S * model.working_rate_hz if len(model.arrays["sos"]) else 0
+    return math.ceil((model.window + ringing) / step)
+
+
 class Voter(Stateful):
     """A decision on a faulty window counts as rest.
 
@@ -45,7 +52,9 @@ class Voter(Stateful):
     def __init__(self, model: Model, step: int) -> None:
         self._rest = model.rest
         self._limits = np.vstack([model.arrays["raw"], model.arrays["limits"]]).T.tolist()
-        self._recovery = math.ceil(model.window / step)  # until a fault has left the window
+        ends = np.array([0, 1, -2, -1]) % model.window  # of each channel's samples, once they are sorted
+        self._ends = model.window * np.arange(len(model.inputs))[:, None] + ends
+        self._recovery = recovery(model, step)
         self._choices = [model.rest] * 3
         self._confidences = [0.0] * 3
         self._doubted = 0
@@ -67,15 +76,17 @@ class Voter(Stateful):
 
     def _inspect(self, amplitudes: Floats, window: Floats) -> tuple[bool, bool]:
         """Whether a channel is faulty, and whether one may be starting to clip."""
-        ordered, suspect = np.sort(window), False
-        ends = zip(amplitudes.tolist(), ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
-        for channel, (amplitude, lowest, highest) in enumerate(ends):
-            raw, dead, wild, loud = self._limits[channel]
-            bottom, top = lowest[0], highest[-1]
+        ordered, suspect = window.copy(), False
+        ordered.sort()
+        ends, sizes = ordered.take(self._ends).tolist(), amplitudes.tolist()
+        for channel, (raw, dead, wild, loud) in enumerate(self._limits):
+            amplitude, (bottom, next_lowest, next_highest, top) = sizes[channel], ends[channel]
             if amplitude > wild or (raw and (amplitude < dead or top == bottom)):
                 return True, True
-            suspect |= bool(raw) and top - bottom > SUSPECT_SPAN * loud
-            if raw and top - bottom > loud and (lowest[-1] == bottom or highest[0] == top):
+            if not raw or top - bottom <= loud:
+                continue
+            suspect |= top - bottom > SUSPECT_SPAN * loud
+            if next_lowest == bottom or next_highest == top:
                 samples = window[channel].tolist()
                 extremes = samples.count(top) + samples.count(bottom)
                 if extremes > CLIPPED_SHARE * len(samples):

@@ -10,6 +10,7 @@ from myofit.dsp.gestures.classifiers import CLASSIFIERS, NEIGHBOURS, project
 from myofit.dsp.gestures.discriminant import fit_lda
 from myofit.dsp.gestures.features import FEATURES
 from myofit.dsp.gestures.fitting import FITTERS
+from myofit.dsp.gestures.quick import QuickDecider
 from myofit.dsp.gestures.vote import vote
 
 
@@ -31,6 +32,17 @@ def test_default_features_hold_the_matrix_logarithms_that_scipy_gives():
         wanted += [*scipy.linalg.logm(white + 0.005 * np.trace(white) / 8 * np.eye(8))[np.triu_indices(8)]]
     assert found[-72:] == pytest.approx(wanted, abs=1e-6)
     assert found[:8] == pytest.approx(np.log(np.abs(window).mean(axis=1) + arrays["floor"]))
+
+
+@pytest.mark.parametrize("rate_hz", [200.0, 1000.0])
+def test_the_quick_decider_gives_what_the_model_gives(rate_hz):
+    model = taught(rate_hz=rate_hz)
+    decider = QuickDecider(model)
+    windows = np.random.default_rng(2).normal(7, 50, (4, 8, model.window))
+    windows[1], windows[2, 3] = 0, 5
+    for window in windows:
+        for found, wanted in zip(decider.decide(window), model.decide(window), strict=True):
+            assert found == pytest.approx(wanted, abs=1e-8)
 
 
 def test_classic_features_of_a_square_wave():

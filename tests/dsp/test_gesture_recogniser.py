@@ -109,15 +109,17 @@ def test_a_faulty_channel_stops_a_moving_hand_until_it_is_well_again(fault):
     assert frames["gesture"][-1] == 1
 
 
-def test_adaptation_changes_the_odds_and_switching_it_off_undoes_that():
-    _, counts, _ = performed(["hand_close"], cycles=1, seed=7, seconds=10)
-    tired = counts + 0.5 * np.roll(counts, 1, axis=1)
+def test_adaptation_follows_a_creeping_pattern_and_switching_it_off_undoes_that():
+    close, turn = (performed([name], 1, seed=seed, seconds=30)[1] for seed, name in enumerate(NAMES[1::2]))
+    share = np.linspace(0, 1, len(close))[:, None]
+    tired = (1 - share) * close + share * turn
     fixed, adapting = engine(), engine(gesture_adaptation=True)
-    before, after = (each.process(tired).frames["probabilities"][-1] for each in (fixed, adapting))
-    assert after.sum(where=after < 0.5) < before.sum(where=before < 0.5)
+    before, after = (each.process(tired).frames["gesture"] for each in (fixed, adapting))
+    assert np.sum(after == 1) > np.sum(before == 1)
     adapting.apply(Event(0, "settings", {"gesture_adaptation": False}))
-    before, after = (each.process(tired[:50]).frames["probabilities"][-1] for each in (fixed, adapting))
-    assert np.array_equal(before, after)
+    assert not any("adaptation" in name for name in adapting.state())
+    before, after = (each.process(tired[15_000:16_000]).frames[-20:] for each in (fixed, adapting))
+    assert np.array_equal(before["probabilities"], after["probabilities"])
 
 
 def test_adaptation_cannot_be_led_onto_another_gesture():

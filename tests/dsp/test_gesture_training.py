@@ -90,10 +90,9 @@ def test_advice_names_the_confused_pair_and_the_bad_repetition():
     counts[wrong.start : wrong.stop] = counts[instead.start : instead.stop][::-1]
     examples = examples_of(stream, counts, labels)
     score = cross_validate(examples, Recipe())
-    assert advice.on_repetitions(score, examples) == [
-        "Repetition 2 of pronation is unlike the others. Record it again."
-    ]
-    assert advice.confusions(score)[0].startswith("Pronation is taken for supination 25 %")
+    repetition, pair, *_ = advice.on_score(score, examples)
+    assert repetition == "Repetition 2 of pronation is unlike the others. Record it again."
+    assert pair.startswith("Pronation is taken for supination 25 %")
 
 
 def test_one_long_rest_is_enough_but_one_of_a_gesture_is_not():

@@ -139,7 +139,7 @@ def test_at_the_next_visit_the_socket_is_put_on_again_one_electrode_round(page, 
     window.bench.told.connect(lambda text, grade: told.append(text))
     page.teaching.recalibrate.trigger()
     settle(qtbot, page)
-    assert "Recalibrated. The patterns have moved 1 electrode towards the higher channels." in told
+    assert any("moved 1 electrode towards the higher channels" in text for text in told)
     perform_until(qtbot, page, "pronation", lambda frame: frame["gesture"] == NAMES.index("pronation"))
 
 
