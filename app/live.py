@@ -26,6 +26,8 @@ from myofit.dsp.events import Checkpoint, Chunk, Event
 
 CHECKPOINT_S = 10
 _BATCH_S = 0.02
+_EARLY_S = 0.0015
+"""Waking for every packet costs as much as the engine, so it sleeps until this long before a hop."""
 _SWITCH_INTERVAL_S = 0.0002  # how long the control thread may wait for a busy window to yield
 
 
@@ -41,8 +43,6 @@ class LiveRun:
         self.guard: Guard | None = None
         self.lost = 0
         self.loss_estimated = False
-        self.busy_s = 0.0
-        """The time spent on samples so far. If it grows as fast as the clock, the run is falling behind."""
         self.error = ""
         """Why the run broke off, for the user."""
         self.ended = threading.Event()
@@ -54,6 +54,7 @@ class LiveRun:
         self._orders: deque[Callable[[], None]] = deque()
         self._provisional = Provisional(self.history, engine, self._renew_calibration)
         self._stopping = False
+        self._caught_up_at = 0.0
         self._thread = threading.Thread(target=self._run, name="control", daemon=True)
 
     def start(self) -> None:
@@ -124,7 +125,10 @@ class LiveRun:
         stream = self.engine.stream
         wanted = min(self.engine.wanted, _BATCH_S * stream.rate_hz, self._most_samples - self.engine.sample)
         parts = [np.zeros((0, len(stream.channels)))]
+        time.sleep(max(0, self._caught_up_at + wanted / stream.rate_hz - _EARLY_S - time.perf_counter()))
         while (block := self.source.read()) is not None:
+            if 0 < len(block.samples) <= 2 * _EARLY_S * stream.rate_hz:  # so there is no backlog
+                self._caught_up_at = time.perf_counter()
             if block.lost:
                 self._advance(np.concatenate(parts))
                 self._skip(block)
@@ -150,7 +154,7 @@ class LiveRun:
             self._advance(np.broadcast_to(np.nan, (min(second, lost - done), len(stream.channels))))
 
     def _advance(self, counts: Floats) -> None:
-        engine, started = self.engine, time.perf_counter()
+        engine = self.engine
         counts = counts[: self._most_samples - engine.sample]
         output = engine.process(counts)
         if guard := self.guard:
@@ -160,7 +164,6 @@ class LiveRun:
             self._tape.put(Chunk(counts, output.frames))
         if engine.sample >= self._checkpoint_due:
             self._save_state()
-        self.busy_s += time.perf_counter() - started
 
     def _save_state(self) -> None:
         self._tape.put(self.engine.checkpoint())

@@ -1,19 +1,22 @@
 """The calibration that a live source runs on until a real one is made."""
 
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from myofit.app.history import History
+from myofit.dsp.arrays import Floats
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.engine import Engine
 from myofit.dsp.survey import survey
 
 _FIRST_S, _RENEWED_S, _LOOKS_BACK_S = 1.0, 2.0, 30.0
 _POLL_S = 0.05
+_SHARE_OF_A_CORE = 0.05
 _PIECE_VALUES = 1 << 14  # small, so that this thread never keeps the interpreter for long
 _WORTH_RENEWING = 0.1
 
@@ -44,15 +47,21 @@ class Provisional:
         while not self._stopping.wait(_POLL_S):
             if self.needed and self._history.end >= due:
                 due = self._history.end + min(_RENEWED_S * rate_hz, self._history.end / 2)
+                started = time.thread_time()
                 self._renew()
+                self._stopping.wait((time.thread_time() - started) / _SHARE_OF_A_CORE)
 
     def _renew(self) -> None:
         stream, old = self._engine.stream, self._engine.calibration
-        counts = self._history.last_counts(_LOOKS_BACK_S)
-        if np.isnan(counts[:, stream.close]).mean() > 0.5:
+        if np.isnan(self._history.last_counts(_FIRST_S)[:, stream.close]).mean() > 0.5:
             return
-        pieces = np.array_split(counts, counts.size // _PIECE_VALUES + 1)
-        new = replace(survey(stream, lambda: pieces, self._engine.settings), origin="provisional")
+        end, rows = self._history.end, _PIECE_VALUES // len(stream.channels)
+        starts = range(max(0, end - round(_LOOKS_BACK_S * stream.rate_hz)), end, rows)
+
+        def pieces() -> Iterator[Floats]:
+            return (self._history.counts(start, min(start + rows, end)) for start in starts)
+
+        new = replace(survey(stream, pieces, self._engine.settings), origin="provisional")
         if old is None or _differs(old, new):
             self._offer(new.to_dict())
 

@@ -3,6 +3,7 @@
 import time
 from collections import deque
 
+import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
@@ -16,7 +17,10 @@ from myofit.widgets.parts import label, set_look
 _INTERVAL_MS = 500
 _RATE_READINGS = 20
 _ASSESSES_EVERY = 3
-_OVERLOADED = 0.9
+_SHORTEST_S, _KEEPING_UP = 3.0, 0.93
+_BEHIND = (
+    "Falling behind: the stated rate is too high, or this computer needs fewer channels or a lower rate."
+)
 
 
 class StatusLine(QStatusBar):
@@ -39,7 +43,7 @@ class StatusLine(QStatusBar):
     def _start_again(self) -> None:
         if self._task:
             self._task.cancel()
-        self._readings: deque[tuple[float, int, float]] = deque(maxlen=_RATE_READINGS)
+        self._readings: deque[tuple[float, int, int]] = deque(maxlen=_RATE_READINGS)
         self._verdicts: list[quality.Verdict] = []
         self._reads = 0
         self._read()
@@ -51,14 +55,11 @@ class StatusLine(QStatusBar):
                 part.setText("No source" if part is self.rate else "")
             return
         stream = run.engine.stream
-        self._readings.append((time.monotonic(), run.history.end - run.lost, run.busy_s))
-        seconds, samples, busy_s = (
-            last - first for first, last in zip(self._readings[0], self._readings[-1], strict=True)
-        )
-        measured = seconds > 1.5 and not run.ended.is_set()
-        self.rate.setText(
-            f"{samples / seconds:,.0f} samples/s" if measured else f"{stream.rate_hz:,g} samples/s"
-        )
+        self._readings.append((time.monotonic(), run.history.end, run.lost))
+        seconds, samples, lost = np.subtract(self._readings[-1], self._readings[0])
+        measured = seconds > _SHORTEST_S and not run.ended.is_set()
+        rate_hz = (samples - lost) / seconds if measured else stream.rate_hz
+        self.rate.setText(f"{rate_hz:,.0f} samples/s")
         self.rate.setToolTip(f"Measured over the last 10 s. The source states {stream.rate_hz:g}.")
         self.lost.setText(f"Lost: {'about ' * run.loss_estimated}{run.lost:,}")
         set_look(self.lost, "warn" if run.lost else "muted")
@@ -71,12 +72,12 @@ class StatusLine(QStatusBar):
         if self._reads % _ASSESSES_EVERY == 0 and not (self._task and self._task.running):
             self._task = Task(self, lambda _: quality.assess(run.history.last_counts(quality.SPAN_S), stream))
             self._task.done.connect(self._assessed)
-        self._show_faults(run, overloaded=measured and busy_s > _OVERLOADED * seconds)
+        self._show_faults(run, behind=measured and samples < _KEEPING_UP * seconds * stream.rate_hz)
 
     def _assessed(self, verdicts: list[quality.Verdict]) -> None:
         self._verdicts = verdicts
 
-    def _show_faults(self, run: LiveRun, overloaded: bool) -> None:
+    def _show_faults(self, run: LiveRun, behind: bool) -> None:
         pairs = zip(run.engine.stream.channels, self._verdicts, strict=False)
         faults = [
             (channel.name, verdict)
@@ -87,9 +88,9 @@ class StatusLine(QStatusBar):
             text, look = "Ended", "muted"
         elif run.source.warning:
             text, look = run.source.warning, "bad"
-        elif overloaded:
+        elif behind:
             text, look = (
-                "This computer cannot keep up. Use fewer channels, a lower rate or less overlap.",
+                _BEHIND,
                 "bad",
             )
         elif faults:

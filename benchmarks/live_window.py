@@ -107,7 +107,7 @@ def control(folder):
 
 
 def headless(folder):
-    """The share of a core that reading, the engine and the recorder take together."""
+    """The share of a core that reading, the engine and the recorder take, and the reading alone."""
     from contextlib import closing
 
     from board import Board
@@ -117,16 +117,23 @@ def headless(folder):
     from myofit.dsp.engine import Engine
 
     with Board(folder) as board, closing(make_source(board.spec)) as source:
-        stream = source.open()
+        stream, read, reading = source.open(), source.read, [0.0]
+
+        def timed_read():
+            started, block = time.thread_time(), read()
+            reading[0] += time.thread_time() - started
+            return block
+
+        source.read = timed_read
         run = LiveRun(source, Engine(stream, None, board.calibration(stream)))
         run.start_recording(folder / "session.h5", {})
         run.start()
         time.sleep(2)
-        used, began = time.process_time(), time.monotonic()
+        used, reading[0] = time.process_time(), 0.0
         time.sleep(SECONDS)
-        share = (time.process_time() - used) / (time.monotonic() - began)
+        shares = {"whole": (time.process_time() - used) / SECONDS, "reading": reading[0] / SECONDS}
         run.stop()
-    return {"core_share": share}
+    return shares
 
 
 def start_myofit(_):

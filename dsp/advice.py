@@ -49,7 +49,7 @@ def stability(stream: Stream, settings: Settings, real_hand: bool, locking: bool
     thing = f"the simulated hand and a {settings.object} object" if sensor else f"a {settings.object} object"
     if locking:
         overshoot = kept_overshoot_pct(settings, rate_hz)
-        text = f"The grip locks, so it cannot ring. It keeps {overshoot:.0f}\N{NO-BREAK SPACE}% overshoot on {thing}."
+        text = f"The grip locks, so it cannot ring. It keeps {overshoot:.0f}\u00a0% overshoot on {thing}."
         if overshoot > _NOTABLE_OVERSHOOT_PCT:
             remedy = "Lower β or shorten τ_d." if settings.adaptive else "Turn on adaptive gains, or lower β."
             return Stability("warn", f"{text} {remedy}")

@@ -82,9 +82,18 @@ class Onsets(Stateful):
         frames["onset_level"][:, self._channels] = sums[:, ends - 1].T / (_TICKS_AT_REST * self.window)
         sums[:, blind] = 0
         edges: list[Edge] = []
-        busy = (sums.max(axis=1) > self._thresholds) | (self._bursts[:, 0] >= 0)
-        for row in np.flatnonzero(busy).tolist():
-            channel, was_active = self._channels[row], bool(self._bursts[row, 3])
+        highest, lowest, thresholds = (
+            sums.max(axis=1).tolist(),
+            sums.min(axis=1).tolist(),
+            self._thresholds.tolist(),
+        )
+        for row, (began, last, _, was_active) in enumerate(self._bursts.tolist()):
+            channel = self._channels[row]
+            if began < 0 and highest[row] <= thresholds[row]:
+                continue
+            if was_active and last == start - 1 and lowest[row] > self._release * thresholds[row]:
+                self._bursts[row, 1], frames["active"][:, channel] = self._now - 1, True  # it simply goes on
+                continue
             found = self._follow(row, sums[row], start)
             edges += [Edge(channel, sample, onset) for _, sample, onset in found]
             flips = np.searchsorted([known for known, _, _ in found], start + ends, "right") if found else 0

@@ -43,6 +43,8 @@ class Timing(NamedTuple):
 def windows(signal: Array, length: int, hop: int, count: int) -> Array:
     """A view of the last `count` windows along the last axis; the last of them ends with the signal."""
     span = signal[..., signal.shape[-1] - length - (count - 1) * hop :]
+    if count == 1:  # as in a live run
+        return span[..., None, :]
     step = span.strides[-1]
     return as_strided(span, (*span.shape[:-1], count, length), (*span.strides[:-1], hop * step, step))
 

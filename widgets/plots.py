@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -12,6 +13,7 @@ from PySide6.QtGui import QColor, QPen
 
 from myofit.dsp.arrays import Array, Floats
 from myofit.widgets import theme
+from myofit.widgets.words import with_minus
 
 Tint = str | Callable[[], QColor]
 """A theme colour's name, or a function that gives the colour."""
@@ -40,7 +42,8 @@ def min_max(values: Array, first: int, columns: int) -> tuple[Floats, Array]:
     if size < 3:
         return first + np.arange(len(values), dtype=float), values
     starts = np.arange(-first % size, len(values), size)
-    extremes = np.stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)], axis=1)
+    bins = values.take(starts + np.arange(size)[:, None], axis=0, mode="clip")
+    extremes = np.stack([np.fmin.reduce(bins), np.fmax.reduce(bins)], axis=1)
     odd = (first + starts) // size % 2 == 1
     extremes[odd] = extremes[odd, ::-1]  # joining like to like halves the length of the line
     return np.repeat(first + starts + size / 2, 2), extremes.reshape(-1, *values.shape[1:])
@@ -50,6 +53,10 @@ def round_tick(largest: float) -> float:
     """The greatest of 1, 2 or 5 times a power of ten that is no more than this."""
     power = 10.0 ** math.floor(math.log10(largest))
     return power * max(step for step in (1, 2, 5) if step * power <= largest * (1 + 1e-9))
+
+
+def _tick_strings(plain: Callable[..., list[str]], *ticks: Any) -> list[str]:
+    return [with_minus(text) for text in plain(*ticks)]
 
 
 class Plots(pg.GraphicsLayoutWidget):
@@ -88,6 +95,7 @@ class Plots(pg.GraphicsLayoutWidget):
             axis.enableAutoSIPrefix(False)
             axis.setStyle(tickFont=font, tickLength=3, maxTickLevel=0)
             axis.label.setFont(font)
+            axis.tickStrings = partial(_tick_strings, axis.tickStrings)
             if text:
                 axis.setLabel(escape(text))
             self.styled(lambda axis=axis: (axis.setPen(pen("border")), axis.setTextPen(pen("muted"))))  # type: ignore[misc]
