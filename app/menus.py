@@ -50,6 +50,7 @@ class Menus(QObject):
             do("Save profile to a file…", self._export_profile),
             do("Load a profile from a file…", self._import_profile),
             None,
+            do("Report…", self._report),
             do("Save the plot as a picture…", self._save_plot),
             do("Show the data folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(data_folder()))),
             None,
@@ -190,6 +191,11 @@ class Menus(QObject):
         return _chosen(
             QFileDialog.getSaveFileName(self._window, title, str(Path(_last_folder(), name)), kinds)[0]
         )
+
+    def _report(self) -> None:
+        from myofit.app.report.dialog import ReportDialog
+
+        ReportDialog(self._window, self._bench).open()
 
     def _show_patient_view(self) -> None:
         from myofit.app.patient_view import show_patient_view
