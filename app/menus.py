@@ -1,15 +1,18 @@
 """The menu bar, and the actions that belong to no page."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QUrl
 from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from myofit.app import preferences
 from myofit.app.bench import Bench
+from myofit.app.choosing_files import ask_open, ask_save
 from myofit.app.folders import data_folder
 from myofit.app.leaving import may_leave
 from myofit.app.page_stack import PageStack
@@ -24,6 +27,7 @@ from myofit.widgets import theme
 from myofit.widgets.parts import action
 from myofit.widgets.pictures import main_plot, picture
 
+_PROFILES, _PICTURES = "Profiles (*.json)", "PNG pictures (*.png);;SVG drawings (*.svg)"
 _THEMES = {"system": "As the system", "light": "Light", "dark": "Dark"}
 _ABOUT = (
     "<h3>Myofit {version}</h3><p>For fitting myoelectric prostheses. Free software under the MIT licence.</p>"
@@ -140,7 +144,7 @@ class Menus(QObject):
         """A session opens in the replay view, a profile is loaded, and anything else plays as the source."""
         from myofit.app.importing import open_interactively
 
-        path = path or self._ask_open("Open a recording", "All files (*)")
+        path = path or ask_open(self._window, "Open a recording")
         if path is None:
             return
         if path.suffix.lower() == ".json":
@@ -152,45 +156,32 @@ class Menus(QObject):
             self._pages.go("Tune")
 
     def _import_profile(self, path: Path | None = None) -> None:
-        if path := path or self._ask_open("Load a profile", "Profiles (*.json)"):
-            try:
+        if path := path or ask_open(self._window, "Load a profile", _PROFILES):
+            with self._telling_errors():
                 self._bench.use_profile(load_profile(path))
-            except MyofitError as error:
-                self._bench.tell(str(error), "bad")
 
     def _export_profile(self) -> None:
-        if path := self._ask_save(
-            "Save the profile", f"{self._bench.patient.code or 'profile'}.json", "Profiles (*.json)"
-        ):
-            try:
-                save_profile(self._bench.profile(), path, overwrite=True)
-            except MyofitError as error:
-                self._bench.tell(str(error), "bad")
+        name = f"{self._bench.patient.code or 'profile'}.json"
+        if target := ask_save(self._window, "Save the profile", name, _PROFILES):
+            with self._telling_errors():
+                save_profile(self._bench.profile(), *target)
 
     def _save_plot(self) -> None:
         plot = main_plot(self._pages.shown)
         if plot is None:
             self._bench.tell("There is no plot on this page. Go to one that has the plot you want.", "warn")
             return
-        as_png, as_svg = (
-            picture(plot, svg=False),
-            picture(plot, svg=True),
-        )  # as it is now, not after the dialog
-        if path := self._ask_save("Save the plot", "plot.png", "PNG pictures (*.png);;SVG drawings (*.svg)"):
-            try:
-                with writing(path, overwrite=True) as scratch:
-                    scratch.write_bytes(as_svg if path.suffix.lower() == ".svg" else as_png)
-            except MyofitError as error:
-                self._bench.tell(str(error), "bad")
+        as_png, as_svg = picture(plot, svg=False), picture(plot, svg=True)  # as it is before the dialog
+        if target := ask_save(self._window, "Save the plot", "plot.png", _PICTURES):
+            with self._telling_errors(), writing(*target) as scratch:
+                scratch.write_bytes(as_svg if target.path.suffix.lower() == ".svg" else as_png)
 
-    def _ask_open(self, title: str, kinds: str) -> Path | None:
-        return _chosen(QFileDialog.getOpenFileName(self._window, title, _last_folder(), kinds)[0])
-
-    def _ask_save(self, title: str, name: str, kinds: str) -> Path | None:
-        """The dialog itself asks before an existing file is chosen."""
-        return _chosen(
-            QFileDialog.getSaveFileName(self._window, title, str(Path(_last_folder(), name)), kinds)[0]
-        )
+    @contextmanager
+    def _telling_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except MyofitError as error:
+            self._bench.tell(str(error), "bad")
 
     def _report(self) -> None:
         from myofit.app.report.dialog import ReportDialog
@@ -204,13 +195,3 @@ class Menus(QObject):
 
     def _about(self) -> None:
         QMessageBox.about(self._window, "About Myofit", _ABOUT.format(version=version("myofit")))
-
-
-def _last_folder() -> str:
-    return preferences.recall("folder", str(Path.home()))
-
-
-def _chosen(name: str) -> Path | None:
-    if name:
-        preferences.remember("folder", str(Path(name).parent))
-    return Path(name) if name else None

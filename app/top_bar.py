@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QInputDialog, QMenu, QPushButton
+from PySide6.QtWidgets import QFrame, QMenu, QPushButton
 
 from myofit.app import preferences
 from myofit.app.bench import Bench
 from myofit.app.guard import Guard
+from myofit.app.pages.asking import ask_text
 from myofit.dsp.errors import MyofitError
 from myofit.widgets import theme
 from myofit.widgets.parts import Button, action, label, row, set_icon, set_look
@@ -105,9 +106,7 @@ class TopBar(QFrame):
             run.send("marker", {"text": text or f"Mark {self._marks}"})
 
     def _named_mark(self) -> None:
-        text, accepted = QInputDialog.getText(self, "Mark", "The mark is placed when you press OK. Note:")
-        if accepted:
-            self._mark(text.strip())
+        ask_text(self, "Mark", "Note", "", lambda text: self._mark(text.strip()))
 
     def _show_names(self) -> None:
         bench = self._bench

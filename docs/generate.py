@@ -10,14 +10,14 @@ GENERATED = "<!-- Written by docs/generate.py. Change the declarations, then run
 
 SETTINGS = """
 Each setting has an editor on the Tune page, is kept in profiles and sessions, and can be given as
-`--set NAME=VALUE`. Any of them may change while the engine runs. The limits are enforced; the recommended range is
-advice, and is shaded on the slider.
+`--set NAME=VALUE`. Any of them may change while the engine runs. The limits are enforced; the recommended
+range is advice, and is shaded on the slider.
 """
 
 COMMANDS = """
-Every command but `gui` runs without a display. `--json` prints one object on standard output, and notes go to standard
-error. A failure prints one message on standard error and exits with a status other than 0. No command replaces a file
-without `--force`.
+Every command but `gui` runs without a display. `--json` prints one object on standard output, and notes go
+to standard error. A failure prints one message there and exits with a status other than 0. No command
+replaces a file without `--force`.
 """
 
 
