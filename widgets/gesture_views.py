@@ -19,7 +19,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _MOST_POINTS = 120
-_NAME_ROOM = (0.3, 0.1)  # as shares of the width and the height
+_NAME_ROOM = (0.45, 0.1)  # as shares of the width and the height
 
 
 def gesture_tints(names: Sequence[str]) -> list[Tint]:

@@ -80,7 +80,7 @@ class Results(QWidget):
         card = Card("Models", table)
         card.header.addWidget(self.compare_button)
         card.header.addWidget(self.features)
-        card.setFixedSize(452, 230)
+        card.setFixedSize(452, 238)
         return card
 
     def _choose(self, item: QTreeWidgetItem) -> None:
