@@ -7,7 +7,6 @@ import numpy as np
 
 from myofit.dsp.arrays import Floats
 from myofit.dsp.calibration import Calibration, Levels
-from myofit.dsp.envelope import oscillating
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.filters import raw_emg
 from myofit.dsp.quality import assess
@@ -17,12 +16,12 @@ from myofit.dsp.survey import (
     LEAST_RANGE,
     WIDEST_RANGE,
     Measures,
+    channel_terms,
     measure,
     resting_noise,
     smallest_step,
     survey_hum,
 )
-from myofit.dsp.windows import MAV_TO_RMS
 
 WEAKEST = 3.0
 """A site's strongest effort must be this many times its rest."""
@@ -36,28 +35,35 @@ def envelopes(stream: Stream, settings: Settings, calibration: Calibration, coun
     measures = _measure(stream, settings, calibration.hum_hz, counts)
     offsets = [levels.offset for levels in calibration.channels]
     return np.column_stack(
-        [_terms(stream, measures, index, offset)[0] for index, offset in enumerate(offsets)]
+        [channel_terms(stream, measures, index, offset)[0] for index, offset in enumerate(offsets)]
     )
 
 
 def with_rest(stream: Stream, settings: Settings, old: Calibration | None, counts: Floats) -> Calibration:
-    """Rest, hum and noise as measured in these counts. A maximum stays if it is well above rest."""
+    """Rest, hum and noise as measured in these counts. A maximum stays if it is well above rest.
+
+    Otherwise it is guessed, and if that channel steers the hand the calibration is provisional again.
+    """
     _refuse_faults(stream, counts, range(len(stream.channels)))
     hum_hz = survey_hum(stream, [counts])
     measures = _measure(stream, settings, hum_hz, counts)
-    channels = []
+    channels, origin = [], old.origin if old else "provisional"
     for index, channel in enumerate(stream.channels):
         offset = 0.0 if index in raw_emg(stream) else float(np.median(measures.mean[..., index]))
         floor = max(smallest_step(channel), float(np.median(measures.change[..., index])) / 2)
         rest, onset_rest = (
-            max(floor, float(np.median(term))) for term in _terms(stream, measures, index, offset)
+            max(floor, float(np.median(term))) for term in channel_terms(stream, measures, index, offset)
         )
         before = old.channels[index] if old else Levels(0, 0, 0, 0)
-        maximum = before.maximum if before.maximum > WEAKEST * rest else LEAST_RANGE * rest
+        maximum = before.maximum
+        if maximum <= WEAKEST * rest:
+            maximum = LEAST_RANGE * rest
+            if origin == "measured" and index in (stream.close, stream.open, stream.feedback):
+                origin = "provisional"
         onset_maximum = max(before.onset_maximum, WEAKEST * onset_rest)
         noise = resting_noise(stream, measures, index)
         channels.append(Levels(rest, maximum, onset_rest, onset_maximum, offset, noise, before.place))
-    return Calibration(tuple(channels), hum_hz, old.origin if old else "provisional")
+    return Calibration(tuple(channels), hum_hz, origin)
 
 
 def with_maxima(
@@ -70,7 +76,7 @@ def with_maxima(
     levels = list(old.channels)
     for index in channels:
         channel, before = stream.channels[index], levels[index]
-        terms = [_terms(stream, measures, index, before.offset) for measures in measured]
+        terms = [channel_terms(stream, measures, index, before.offset) for measures in measured]
         maximum, onset_maximum = np.max(
             [[np.percentile(term, _EFFORT_PERCENTILE) for term in take] for take in terms], axis=0
         ).tolist()
@@ -100,18 +106,6 @@ def _measure(stream: Stream, settings: Settings, hum_hz: tuple[float, ...], coun
     if not len(measures.mean):
         raise MyofitError("Too little signal arrived to measure. Check the cable or link, and try again.")
     return measures
-
-
-def _terms(stream: Stream, measures: Measures, index: int, offset: float) -> tuple[Floats, Floats]:
-    """One channel's envelope and onset statistic in each stretch."""
-    mean, size, change = (values[..., index] for values in measures[:3])
-    if index in raw_emg(stream):
-        return size.mean(axis=1) * MAV_TO_RMS, change.mean(axis=1)
-    away = np.abs(mean - offset)
-    envelope = (np.maximum(away, change / 2) * MAV_TO_RMS if index in oscillating(stream) else away).mean(
-        axis=1
-    )
-    return envelope, envelope
 
 
 def _refuse_faults(stream: Stream, counts: Floats, channels: Sequence[int]) -> None:

@@ -116,6 +116,7 @@ def _sensing(stage: Sensing, stream: Stream, settings: Settings, timing: Timing)
         "HOP_S": timing.hop_s,
         "SMOOTHING": timing.smoothing,
         "IS_RAW": _marked(filters.raw, count),
+        "ONLY_RISES": _marked(stage._rising, count),
         "OSCILLATES": _marked(waves, count),
         "FILTER_SECTIONS": len(filters.sos),
         "FILTER": filters.sos,

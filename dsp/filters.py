@@ -34,6 +34,11 @@ def raw_emg(stream: Stream) -> list[int]:
     return [index for index in stream.emg if stream.channels[index].kind == "raw"]
 
 
+def ready_envelopes(stream: Stream) -> list[int]:
+    """The muscle channels on which only a rise is effort. A fall is deeper rest, or a pulled lead."""
+    return [index for index in stream.emg if stream.channels[index].kind != "raw"]
+
+
 class Filters(Stateful):
     """Band-pass and notches for raw EMG. Every other channel only loses its entry in `offsets`."""
 

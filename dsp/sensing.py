@@ -7,7 +7,7 @@ from myofit.dsp.arrays import Flags, Floats, Ints
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.denoise import Denoiser
 from myofit.dsp.envelope import LEAST_PRESENT, Envelope
-from myofit.dsp.filters import Filters, mains_lines
+from myofit.dsp.filters import Filters, mains_lines, ready_envelopes
 from myofit.dsp.frames import Edge, Frames
 from myofit.dsp.onsets import Onsets
 from myofit.dsp.settings import SPECS, Settings
@@ -33,7 +33,7 @@ class Sensing(Stateful):
         self._rate_hz = rate_hz
         self._sites, self._feedback = sites(stream), stream.feedback
         self._vital = [index for index in (stream.close, stream.open, stream.feedback) if index is not None]
-        self._filters = Filters(stream, rate_hz)
+        self._filters, self._rising = Filters(stream, rate_hz), ready_envelopes(stream)
         self._denoiser: Denoiser | None = None
         self._envelope = Envelope(stream)
         self.onsets = Onsets(stream, rate_hz)
@@ -66,6 +66,8 @@ class Sensing(Stateful):
     def process(self, samples: Floats, lost: Flags, ends: Ints, frames: Frames) -> tuple[Floats, list[Edge]]:
         """Fill in the frames, whose hops end after `ends` of the samples. Gives the filtered signal too."""
         filtered = self._filters.process(samples)
+        if self._rising and self._calibration:
+            filtered[:, self._rising] = np.maximum(filtered[:, self._rising], 0)
         if self._denoiser:
             filtered[:, self._filters.raw] = self._denoiser.process(filtered[:, self._filters.raw])
         signal = np.concatenate([self._history, filtered.T], axis=1)

@@ -10,7 +10,7 @@ from myofit.dsp.calibration import Calibration, Levels
 from myofit.dsp.conditioning import Conditioner
 from myofit.dsp.denoise import noise_spectrum
 from myofit.dsp.envelope import oscillating
-from myofit.dsp.filters import Filters, mains_lines, raw_emg
+from myofit.dsp.filters import Filters, mains_lines, raw_emg, ready_envelopes
 from myofit.dsp.mains import hum_in, second_spectra
 from myofit.dsp.onsets import onset_terms
 from myofit.dsp.settings import Settings
@@ -134,25 +134,38 @@ def smallest_step(channel: Channel) -> float:
     return abs(channel.scale) / 4 if channel.limits else _SILENCE
 
 
+def channel_terms(stream: Stream, measures: Measures, index: int, offset: float) -> tuple[Floats, Floats]:
+    """One channel's envelope and onset statistic in each stretch."""
+    mean, size, change = (values[..., index] for values in measures[:3])
+    if index in raw_emg(stream):
+        return size.mean(axis=1) * MAV_TO_RMS, change.mean(axis=1)
+    away = np.maximum(mean - offset, 0) if index in ready_envelopes(stream) else np.abs(mean - offset)
+    if index in oscillating(stream):
+        away = np.maximum(away, change / 2) * MAV_TO_RMS
+    return away.mean(axis=1), away.mean(axis=1)
+
+
 def _guess(stream: Stream, measures: Measures, index: int) -> Levels:
     channel = stream.channels[index]
-    mean, size, change = (values[..., index] for values in measures[:3])
+    mean, change = measures.mean[..., index], measures.change[..., index]
     if not len(mean):
         return Levels(1.0, LEAST_RANGE, 1.0, LEAST_RANGE)
     least = LEAST_RANGE if channel.is_emg else LEAST_FEEDBACK_RANGE
     floor = smallest_step(channel)
+
+    def levels(offset: float, floor: float) -> tuple[float, float]:
+        return _range(channel_terms(stream, measures, index, offset)[0], floor, least)
+
     if index in raw_emg(stream):
-        envelope = _range(size.mean(axis=1) * MAV_TO_RMS, floor, least)
+        envelope = levels(0.0, floor)
         return Levels(*envelope, *_range(change, floor, least), 0.0, resting_noise(stream, measures, index))
     if index in oscillating(stream):
         offset = float(np.median(mean))
-        envelope = _range(
-            np.maximum(np.abs(mean - offset), change / 2).mean(axis=1) * MAV_TO_RMS, floor, least
-        )
+        envelope = levels(offset, floor)
         return Levels(*envelope, *envelope, offset)
     offset = float(np.percentile(mean.mean(axis=1), REST_PERCENTILE / 2))
     noise = float(np.percentile(change.mean(axis=1), REST_PERCENTILE)) / 2
-    rest, maximum = _range(np.abs(mean - offset).mean(axis=1), max(floor, noise), least)
+    rest, maximum = levels(offset, max(floor, noise))
     if channel.is_emg:  # a resting envelope wanders by a good part of its own size
         maximum = max(maximum, abs(offset) / 2)
     return Levels(rest, maximum, max(rest, maximum / 30), maximum, offset)

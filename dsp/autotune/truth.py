@@ -35,7 +35,7 @@ def true_contractions(
         if channel in filters.raw:
             size = np.abs(scipy.signal.sosfiltfilt(filters.sos, samples[:, channel])) * MAV_TO_RMS
         else:
-            size = np.abs(samples[:, channel] - levels.offset)
+            size = np.maximum(samples[:, channel] - levels.offset, 0)
         envelope, edges = (scipy.ndimage.uniform_filter1d(size, length) for length in (smooth, sharp))
         threshold = max(
             _LEAST_OVER_REST * levels.rest,

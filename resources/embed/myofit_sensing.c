@@ -79,6 +79,8 @@ void myofit_sensing_take(const real samples[CHANNELS], const bool lost[CHANNELS]
         self.window[c][self.place] =
             IS_RAW[c] ? filter(FILTER, FILTER_SECTIONS, self.memory[c], samples[c] - self.origin[c])
                       : samples[c] - RESTING_VALUE[c];
+    for (int c = 0; c < CHANNELS; c++)
+        if (ONLY_RISES[c] && self.window[c][self.place] < 0) self.window[c][self.place] = 0;
     follow_gaps(lost);
 #if ONSET_GATE
     for (int site = 0; site < 2; site++)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.signals import bursts, plain_stream
@@ -92,3 +94,9 @@ def test_the_proposed_on_lines_clear_posture_and_cross_talk():
 def test_a_place_reads_as_words():
     assert str(Place(6, 350)) == "6 cm below the elbow, palm side"
     assert str(Place(4.5, 225)) == "4.5 cm below the elbow, back, towards the little finger"
+
+
+def test_a_rest_that_has_risen_towards_the_maximum_makes_the_calibration_provisional():
+    old = replace(measured(take(40, 4), take(3, 60)), origin="measured")
+    assert with_rest(TWO, SETTINGS, old, take(2, 2)).origin == "measured"
+    assert with_rest(TWO, SETTINGS, old, take(20, 2)).origin == "provisional"

@@ -160,6 +160,16 @@ def test_an_envelope_sensor_skips_the_band_pass():
     np.testing.assert_allclose(found(level, 100, stream), [(3, 5)], atol=0.05)
 
 
+def test_an_envelope_sensor_that_falls_below_its_rest_is_no_effort():
+    level = 300 + np.random.default_rng(0).normal(0, 2, (1000, 1))
+    level[300:500] += 400
+    stream = Stream(100, (Channel("env", "close", "envelope"),))
+    engine = Engine(stream, Settings(), survey(stream, lambda: [level], Settings()))
+    assert engine.process(level).frames["close_level"].max() == 1
+    unplugged = engine.process(np.zeros((300, 1)))
+    assert not unplugged.frames["close_level"].any() and not unplugged.edges
+
+
 def test_the_gate_keeps_the_hand_still_outside_contractions():
     signal = bursts([(1, 2, 12)], 3)
     assert through_engine(signal, onset_threshold=30).frames["emg_level"].max() > 0.1
