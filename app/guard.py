@@ -17,6 +17,7 @@ from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Stream
 
 RELEASE_S = 1.5
+LIGHTEN = "Use fewer channels, a lower rate or less overlap, or close other programs."
 
 _TICK_S = 0.01
 _LEAST_PAUSE_S = 0.003  # the Ability Hand's reply takes half of this
@@ -28,6 +29,7 @@ _CONNECTING = "The hand is not connected yet. Wait a moment."
 _READY = "Press Arm to let the hand move."
 _RECONNECTED = "The hand is connected again. Press Arm to let it move."
 _NO_SAMPLES = f"No samples came for {1000 * LONGEST_GAP_S:g} ms. Check the source's cable or link."
+_STALE = f"This computer is more than {1000 * LONGEST_GAP_S:g} ms behind the signal. {LIGHTEN}"
 _UNCALIBRATED = "The sites are not calibrated. Calibrate with the patient first."
 _NOT_FINITE = "The control law gave a value that is not a number. Calibrate again."
 _CLOSED = "The hand is disconnected. Connect it again."
@@ -86,15 +88,25 @@ class Guard:
         return self.armed and (self._hand_timer.stalled or self._wrist_timer.stalled)
 
     def feed(
-        self, counts: Floats, frames: Frames, settings: Settings, calibration: Calibration | None
+        self,
+        counts: Floats,
+        frames: Frames,
+        settings: Settings,
+        calibration: Calibration | None,
+        age_s: float,
     ) -> None:
-        """Take what the control thread has just read, lost samples included, and the frames it gave."""
+        """Take what the control thread has just read, lost samples included, and the frames it gave.
+
+        `age_s` is how long these samples had to wait for the engine.
+        """
         fault, grip_n = _UNCALIBRATED, 0.0
         if calibration is not None and calibration.origin == "measured":
             fault = self._check.process(counts, settings, calibration, self._sent.drive)
             grip_n = self._check.grip_n(settings, calibration)
         if not all(np.isfinite(frames[name]).all() for name in ("u", "drive", "wrist_drive", "grasp")):
             fault = fault or _NOT_FINITE
+        if age_s > LONGEST_GAP_S:
+            fault = _STALE
         with self._lock:
             self._watch()  # before the time is renewed, in case both threads were held up
             if not np.isnan(counts).all():

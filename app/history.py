@@ -14,7 +14,7 @@ from myofit.dsp.ring import Ring
 from myofit.dsp.stream import Stream
 
 SECONDS = 32
-_MOST_VALUES = 1 << 23
+MOST_VALUES = 1 << 23
 _FRAMES = 1 << 13
 _MARKS = 2000
 
@@ -26,7 +26,7 @@ class History:
         self.stream = stream
         self._step = decimation(stream.rate_hz)
         channels = len(stream.channels)
-        rows = min(round(SECONDS * stream.rate_hz), _MOST_VALUES // channels)
+        rows = min(round(SECONDS * stream.rate_hz), MOST_VALUES // channels)
         self._counts = Ring(rows, (channels,), float)
         self._filtered = Ring(rows // self._step, (channels,), np.float32)
         self._frames = Ring(_FRAMES, (), frame_dtype(channels))

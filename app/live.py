@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from myofit.app import log
-from myofit.app.guard import Guard
+from myofit.app.guard import LIGHTEN, Guard
 from myofit.app.history import History
 from myofit.app.provisional import Provisional
 from myofit.app.recorder import Recorder
@@ -28,6 +28,9 @@ CHECKPOINT_S = 10
 _BATCH_S = 0.02
 _EARLY_S = 0.0015
 """Waking for every packet costs as much as the engine, so it sleeps until this long before a hop."""
+_PIECE_S = 0.25
+_LONGEST_STEP_S = 1.0  # a longer one means that the computer was asleep
+_MOST_BEHIND_S = 10.0
 _SWITCH_INTERVAL_S = 0.0002  # how long the control thread may wait for a busy window to yield
 
 
@@ -43,16 +46,19 @@ class LiveRun:
         self.guard: Guard | None = None
         self.lost = 0
         self.loss_estimated = False
+        self.behind_s = 0.0
+        """How much signal has come while the engine was at work, and is still waiting."""
         self.error = ""
         """Why the run broke off, for the user."""
         self.ended = threading.Event()
         self._most_samples = most_samples
-        self._tape = Tape(engine.checkpoint(), engine.stream.rate_hz)
+        self._tape = Tape(engine.checkpoint(), engine.stream)
         self.listeners = self._tape.listeners
         """Each gets every chunk, event and checkpoint, on the control thread: add only a queue's `append`."""
         self._checkpoint_due = CHECKPOINT_S * engine.stream.rate_hz
         self._orders: deque[Callable[[], None]] = deque()
         self._provisional = Provisional(self.history, engine, self._renew_calibration)
+        self._piece = max(1, round(_PIECE_S * engine.stream.rate_hz))
         self._stopping = False
         self._caught_up_at = 0.0
         self._thread = threading.Thread(target=self._run, name="control", daemon=True)
@@ -85,10 +91,9 @@ class LiveRun:
         self, path: Path, about: dict[str, Any], with_past: bool = False, overwrite: bool = False
     ) -> Recorder:
         stream = self.engine.stream
-        if self._thread.is_alive() and not with_past:
-            saved = threading.Event()
-            self._orders.extend([self._save_state, saved.set])
-            saved.wait(1)  # failing that, the recording begins at the checkpoint before
+        if not with_past and self._thread.is_alive():
+            self._orders.append(self._save_state)
+            self._await_orders()  # failing that, the recording begins at the checkpoint before
         start_by = self.engine.sample - round(PAST_S * stream.rate_hz) * with_past
 
         def create(start: Checkpoint) -> Recorder:
@@ -100,16 +105,23 @@ class LiveRun:
         return self._tape.record(start_by, create)
 
     def stop_recording(self) -> Recorder | None:
+        """What has been sent so far, such as a last marker, is still recorded."""
+        if self.recorder:
+            self._await_orders()
         return self._tape.stop_recording()
+
+    def _await_orders(self) -> None:
+        if self._thread.is_alive() and not self.ended.is_set():
+            done = threading.Event()
+            self._orders.append(done.set)
+            done.wait(1)
 
     def _run(self) -> None:
         self._provisional.start()
         try:
-            while not self._stopping and self.engine.sample < self._most_samples:
-                while self._orders:
-                    self._orders.popleft()()
-                if not self._read():
-                    break
+            self._obey()
+            while not self._stopping and self.engine.sample < self._most_samples and self._read():
+                self._obey()
         except MyofitError as error:
             self.error = str(error)
         except Exception as error:
@@ -119,6 +131,14 @@ class LiveRun:
                 self.guard.stop(self.error or "The signal has ended.")
             self._provisional.stop()
             self.ended.set()
+        if self.error:  # the source stays open, and what nobody reads piles up
+            with suppress(Exception):
+                while not self._stopping and self.source.read() is not None:
+                    pass
+
+    def _obey(self) -> None:
+        while self._orders:
+            self._orders.popleft()()
 
     def _read(self) -> bool:
         """Gather samples until a hop is complete, then run the engine. False when the source has ended."""
@@ -135,6 +155,8 @@ class LiveRun:
                 del parts[1:]
             parts.append(block.samples)
             wanted -= len(block.samples) + block.lost
+            if not len(block.samples) and not block.lost:
+                self.behind_s = 0.0  # nothing is waiting
             if wanted <= 0 or not len(block.samples):
                 break
         self._advance(np.concatenate(parts))
@@ -148,22 +170,30 @@ class LiveRun:
         self.lost += lost
         self.loss_estimated |= block.estimated
         self._happen("gap", {"samples": lost, "estimated": block.estimated})
-        stream = self.engine.stream
-        second = round(stream.rate_hz)
-        for done in range(0, lost, second):
-            self._advance(np.broadcast_to(np.nan, (min(second, lost - done), len(stream.channels))))
+        self._advance(np.broadcast_to(np.nan, (lost, len(self.engine.stream.channels))))
 
     def _advance(self, counts: Floats) -> None:
-        engine = self.engine
-        counts = counts[: self._most_samples - engine.sample]
+        """In pieces, so that neither a backlog nor hours of lost samples keep the run from stopping."""
+        counts = counts[: self._most_samples - self.engine.sample]
+        for start in range(0, max(1, len(counts)), self._piece):
+            if self._stopping:
+                return
+            self._step(counts[start : start + self._piece])
+            if self.behind_s > _MOST_BEHIND_S:
+                raise MyofitError(f"This computer cannot keep up with the signal. {LIGHTEN}")
+
+    def _step(self, counts: Floats) -> None:
+        engine, started = self.engine, time.perf_counter()
+        self.behind_s = max(0.0, self.behind_s - len(counts) / engine.stream.rate_hz)
         output = engine.process(counts)
         if guard := self.guard:
-            guard.feed(counts, output.frames, engine.settings, engine.calibration)
+            guard.feed(counts, output.frames, engine.settings, engine.calibration, self.behind_s)
         if len(counts):
             self.history.add(counts, output)
             self._tape.put(Chunk(counts, output.frames))
         if engine.sample >= self._checkpoint_due:
             self._save_state()
+        self.behind_s += min(time.perf_counter() - started, _LONGEST_STEP_S)
 
     def _save_state(self) -> None:
         self._tape.put(self.engine.checkpoint())

@@ -3,21 +3,25 @@
 import threading
 from collections import deque
 from collections.abc import Callable
+from itertools import chain, islice
 
+from myofit.app.history import MOST_VALUES
 from myofit.app.recorder import Recorder
 from myofit.devices.session.writer import Item
 from myofit.dsp.events import Checkpoint
+from myofit.dsp.stream import Stream
 
 PAST_S = 30
 
 
 class Tape:
-    """The items since a checkpoint at least PAST_S old. They also go to the recorder, if there is one."""
+    """The items since a checkpoint PAST_S old, or less at the highest rates. They also go to any recorder."""
 
-    def __init__(self, start: Checkpoint, rate_hz: float) -> None:
+    def __init__(self, start: Checkpoint, stream: Stream) -> None:
         self.recorder: Recorder | None = None
         self.listeners: list[Callable[[Item], None]] = []
-        self._past = round(PAST_S * rate_hz)
+        self._past = min(round(PAST_S * stream.rate_hz), MOST_VALUES // len(stream.channels))
+        self._creating = False
         self._stretches: deque[tuple[Checkpoint, list[Item]]] = deque([(start, [])])
         self._lock = threading.Lock()
 
@@ -33,7 +37,7 @@ class Tape:
                 self._stretches[-1][1].append(item)
                 return
             self._stretches.append((item, []))
-            while self._stretches[1][0].sample <= item.sample - self._past:
+            while not self._creating and self._stretches[1][0].sample <= item.sample - self._past:
                 self._stretches.popleft()
 
     def record(self, start_by: int, create: Callable[[Checkpoint], Recorder]) -> Recorder:
@@ -43,16 +47,17 @@ class Tape:
         """
         with self._lock:
             early = [stretch for stretch in self._stretches if stretch[0].sample <= start_by]
-            start, first_items = early[-1] if early else self._stretches[0]
-        recorder = create(start)
-        with self._lock:
-            for item in first_items:
-                recorder.put(item)
-            for checkpoint, items in self._stretches:
-                if checkpoint.sample > start.sample:
-                    for item in (checkpoint, *items):
-                        recorder.put(item)
-            self.recorder = recorder
+            start = (early[-1] if early else self._stretches[0])[0]
+            self._creating = True
+        try:
+            recorder = create(start)
+            with self._lock:
+                kept = [(mark, *items) for mark, items in self._stretches if mark.sample >= start.sample]
+                for item in islice(chain(*kept), 1, None):
+                    recorder.put(item)
+                self.recorder = recorder
+        finally:
+            self._creating = False
         return recorder
 
     def stop_recording(self) -> Recorder | None:

@@ -1,0 +1,151 @@
+"""The control thread under strain: a source that it cannot keep up with, and awkwardly timed recordings."""
+
+import time
+from collections import deque
+from contextlib import ExitStack, closing
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from support.hands import MaestroBoard
+from support.signals import fixed_calibration, plain_stream
+from support.terminal import Terminal, wait_until
+
+from myofit.app import guard as guard_module
+from myofit.app import live
+from myofit.app.guard import Guard
+from myofit.app.live import LiveRun
+from myofit.app.tape import Tape
+from myofit.devices.outputs import link
+from myofit.devices.outputs.hand import OutputSpec
+from myofit.devices.outputs.hands import make_hand
+from myofit.devices.session.reader import Session
+from myofit.devices.source import Block, Source
+from myofit.dsp.engine import Engine
+from myofit.dsp.errors import MyofitError
+from myofit.dsp.events import Checkpoint
+
+STREAM = plain_stream()
+
+
+class Tap(Source):
+    """Always has 20 samples of noise ready, unless it is given other blocks or `shut`."""
+
+    title = "Tap"
+
+    def __init__(self):
+        self.blocks, self.shut, self.reads = deque(), False, 0
+        self._random = np.random.default_rng(0)
+
+    def open(self):
+        return STREAM
+
+    def read(self):
+        time.sleep(0.002)
+        self.reads += 1
+        if self.blocks:
+            return self.blocks.popleft()
+        return Block(self._random.normal(0, 20, (0 if self.shut else 20, 1)))
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def run():
+    run = LiveRun(Tap(), Engine(STREAM, calibration=fixed_calibration(STREAM)))
+    run.start()
+    yield run
+    run.stop()
+
+
+@pytest.fixture
+def computer(run, monkeypatch):
+    """By the run's clock the engine takes `load` seconds for each second of signal."""
+    computer, process = SimpleNamespace(load=0.5, now=0.0), run.engine.process
+
+    def slowly(counts):
+        computer.now += computer.load * len(counts) / STREAM.rate_hz
+        return process(counts)
+
+    monkeypatch.setattr(live, "time", SimpleNamespace(perf_counter=lambda: computer.now, sleep=time.sleep))
+    run.engine.process = slowly
+    return computer
+
+
+def test_a_real_hand_does_not_follow_samples_that_have_waited(run, computer, tmp_path, monkeypatch):
+    monkeypatch.setattr(guard_module, "LONGEST_GAP_S", 5)  # so that a busy machine is no silent source
+    monkeypatch.setattr(link, "_SILENCE_S", 30)
+    monkeypatch.setattr(live, "_MOST_BEHIND_S", 1e6)
+    with ExitStack() as stack:
+        far = MaestroBoard(stack.enter_context(Terminal(tmp_path)))
+        hand = make_hand(OutputSpec("maestro", far.port), run.source)
+        guard = run.guard = stack.enter_context(closing(Guard(hand, STREAM)))
+        wait_until(lambda: not guard.obstacle)
+        guard.arm()
+        computer.load = 5
+        wait_until(lambda: not guard.armed)
+        with pytest.raises(MyofitError, match="behind the signal"):
+            guard.arm()
+        computer.load = 0
+        wait_until(lambda: not guard.obstacle)
+        assert not guard.armed
+
+
+def test_a_run_that_falls_far_behind_ends_and_lets_nothing_pile_up(run, computer, tmp_path, myofit):
+    recorder = run.start_recording(tmp_path / "s.h5", {})
+    computer.load = 10
+    wait_until(run.ended.is_set)
+    assert "cannot keep up" in run.error
+    reads, samples = run.source.reads, run.history.end
+    wait_until(lambda: run.source.reads > reads + 10)
+    run.stop()
+    assert run.history.end == samples
+    assert myofit("verify", recorder.path)["max_difference"] == 0
+
+
+def test_a_computer_that_slept_is_not_too_slow(run, computer):
+    process = run.engine.process
+
+    def asleep(counts):
+        computer.now, run.engine.process = computer.now + 3600, process
+        return process(counts)
+
+    run.engine.process = asleep
+    wait_until(lambda: computer.now > 3601 or run.error)
+    assert not run.error
+
+
+def test_it_stops_in_the_midst_of_days_of_lost_samples(run, tmp_path, myofit):
+    recorder = run.start_recording(tmp_path / "s.h5", {})
+    run.source.blocks.append(Block(np.zeros((1, 1)), lost=10**9))
+    wait_until(lambda: run.lost)
+    run.stop()
+    assert myofit("verify", recorder.path)["max_difference"] == 0
+
+
+@pytest.mark.parametrize("silent", [False, True])
+def test_each_recording_keeps_its_last_marker_and_verifies_whatever_goes_on(run, tmp_path, myofit, silent):
+    run.source.shut = silent
+    for number in range(6):
+        run.send("settings", {"window_ms": 30 + 20 * number, "denoise": number % 3 == 0})
+        recorder = run.start_recording(tmp_path / f"{number}.h5", {}, with_past=number % 2)
+        run.send("settings", {"envelope": ("bayes", "mav", "rms")[number % 3]})
+        run.send("marker", {"text": str(number)})
+        run.stop_recording()
+        with Session(recorder.path) as session:
+            assert session.markers[-1].data["text"] == str(number)
+        assert myofit("verify", recorder.path)["max_difference"] == 0
+
+
+def test_a_slow_disk_loses_nothing_of_the_past():
+    tape, recorded = Tape(Checkpoint(0, (), {}), STREAM), []
+
+    def create(start):
+        for second in range(10, 100, 10):
+            tape.put(second)
+            tape.put(Checkpoint(1000 * second, (), {}))
+        return SimpleNamespace(put=recorded.append)
+
+    tape.record(0, create)
+    assert recorded[::2] == list(range(10, 100, 10))
