@@ -1,5 +1,6 @@
 """The state of a fitting, which every page shows and changes."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -32,6 +33,7 @@ from myofit.dsp.settings import SPECS, Settings
 from myofit.dsp.stream import Channel, Stream
 
 _TICK_MS = 28
+_ALARM_S = 20.0
 
 
 def clinic_defaults() -> Settings:
@@ -69,6 +71,7 @@ class Bench(QObject):
         self.prompt: tuple[str, str] = ("", "")
         """What the patient is asked to do just now, and the gesture to picture, for the patient view."""
         self._rig: Rig | None = None
+        self._alarm, self._alarm_until = "", 0.0
         self._connector = Connector(self)
         self._connector.opened.connect(self._opened)
         self._connector.failed.connect(self._not_opened)
@@ -85,7 +88,12 @@ class Bench(QObject):
         self._saved = self._worth_saving()
 
     def tell(self, text: str, grade: str = "info") -> None:
-        """Show a message above the page: info, good, warn or bad. The last two stay until dismissed."""
+        """Show a message above the page: info, good, warn or bad. The last two do not fade.
+
+        Nothing else shows that a recording has broken off, so for a while no other message hides that.
+        """
+        if time.monotonic() < self._alarm_until:
+            text, grade = f"{self._alarm} {text}".strip(), "bad"
         self.told.emit(text, grade)
 
     # The signal
@@ -124,6 +132,7 @@ class Bench(QObject):
         running = old and old.run and not old.run.ended.is_set() and origin in (old.origin, old.spec)
         if origin == self.connecting or (running and not again):
             return
+        self.tell("")
         if old and old.is_in_the_way_of(origin):
             self._close_rig(keep=origin)
         self._connector.open(origin, self.output, self.settings)
@@ -147,37 +156,50 @@ class Bench(QObject):
         """Give the present source's channels other names, roles or kinds. The run starts again."""
         if not self._rig or not self.stream or tuple(channels) == self.stream.channels:
             return
-        calibration = self.calibration if same_treatment(channels, self.stream.channels) else None
+        stream, calibration = replace(self.stream, channels=tuple(channels)), self.calibration
+        if not same_treatment(channels, self.stream.channels):
+            calibration = self._setups.calibration(stream, self.spec) if self.spec else None
+        lost = not calibration and self.calibration and self.calibration.origin == "measured"
+        notes = ["The calibration does not hold for these roles and kinds. Calibrate again."] if lost else []
         try:
-            self._start(self._rig, replace(self.stream, channels=tuple(channels)), calibration)
+            self._start(self._rig, stream, calibration, notes)
         except MyofitError as error:
             self.tell(str(error), "bad")
 
     def set_output(self, output: OutputSpec | None) -> None:
-        old, self.output = self.output, output
+        """A hand that adds a channel is opened together with the source, which therefore starts again."""
+        opening = self.connecting
         try:
-            if any(spec and spec.touch for spec in (old, output)):
-                self.reconnect()
-            elif self._rig:
-                self._rig.set_output(output)
+            if self._rig and not self._rig.set_output(output):
+                opening = opening or self._rig.origin
+                self._close_rig(keep=opening)
+            self.output = output
         except MyofitError as error:
-            self.output = old
             self.tell(str(error), "bad")
+        else:
+            if opening:
+                self._connector.open(opening, output, self.settings)
+                self.source_changed.emit()
         self.output_changed.emit()
+
+    def disarm(self, reason: str) -> None:
+        """Stop a real hand, if one is armed."""
+        if (guard := self.guard) and guard.armed:
+            guard.stop(reason)
 
     def _opened(self, rig: Rig, calibration: Calibration | None) -> None:
         stream = rig.stream
-        if rig.spec:
-            stream, calibration = self._setups.dress(stream)
+        if spec := rig.spec:
+            stream, calibration = self._setups.dress(stream, spec)
             if not rig.source.simulated:
-                preferences.remember("source", asdict(rig.spec))
+                preferences.remember("source", asdict(spec))
         elif calibration and len(calibration.channels) != len(stream.channels):
             calibration = None
-        self._close_rig(keep=rig.origin)
         notes = [*rig.source.notes, *getattr(rig.origin, "notes", ()), *stream_notes(stream, self.settings)]
-        self.tell(" ".join(notes))
+        notes = self._end_recording() + notes
+        self._close_rig(keep=rig.origin)
         try:
-            self._start(rig, stream, calibration)
+            self._start(rig, stream, calibration, notes)
         except MyofitError as error:
             rig.close()
             self._not_opened(str(error))
@@ -186,14 +208,19 @@ class Bench(QObject):
         self.source_changed.emit()
         self.tell(message, "bad")
 
-    def _start(self, rig: Rig, stream: Stream, calibration: Calibration | None) -> None:
+    def _start(
+        self, rig: Rig, stream: Stream, calibration: Calibration | None, notes: Sequence[str] = ()
+    ) -> None:
+        """All that there is to say is said in one message, so that no part hides another."""
         engine = Engine(stream, self.settings, calibration)
+        notes, grade = [*self._end_recording(), *notes], "info"
         if self.model:
             try:
                 engine.apply(Event(0, "model", self.model.to_dict()))
             except MyofitError as error:
-                self.tell(f"The gesture model is not in use. {error}", "warn")
-        self.stop_recording()
+                notes, grade = [f"The gesture model is not in use. {error}", *notes], "warn"
+        if notes:
+            self.tell(" ".join(notes), grade)
         self._rig, self._end_told = rig, False
         rig.start(engine)
         self._adopt(calibration)
@@ -213,12 +240,12 @@ class Bench(QObject):
             if guessing and run.engine.calibration is not self.calibration:
                 self.calibration = run.engine.calibration
                 self.calibration_changed.emit()
-            if run.recorder and (run.recorder.error or run.ended.is_set()):
+            if run.recorder and run.recorder.error:
                 self.stop_recording()
             if run.ended.is_set() and not self._end_told:
                 self._end_told = True
                 text, grade = (run.error, "bad") if run.error else ("The file has played to its end.", "info")
-                self.tell(f"{text} Press F5 to start again.", grade)
+                self.tell(" ".join([text, "Press F5 to start again.", *self._end_recording()]), grade)
         self.ticked.emit()
 
     # Settings, calibration and the gesture model
@@ -262,13 +289,14 @@ class Bench(QObject):
     def set_calibration(self, calibration: Calibration) -> None:
         """For the present stream."""
         if self.run:
+            self.disarm("The calibration has changed. Arm it again.")
             self.run.send("calibration", calibration.to_dict())
             self._adopt(calibration)
 
     def _adopt(self, calibration: Calibration | None) -> None:
         self.calibration = calibration
         if self.stream and self.spec:
-            self._setups.keep(self.profile())
+            self._setups.keep(self.running_profile())
         self.calibration_changed.emit()
 
     def set_model(self, model: Model | None) -> None:
@@ -276,21 +304,25 @@ class Bench(QObject):
         if self.run:
             if model:
                 model.check(self.run.engine.stream)
+            self.disarm("The gesture model has changed. Arm it again.")
             self.run.send("model", model.to_dict() if model else {})
         self.model = model
         self.model_changed.emit()
 
     # Profiles, the patient and recordings
 
-    def profile(self) -> Profile:
+    def running_profile(self) -> Profile:
+        """What the engine runs on, whatever the source."""
         model = self.model.to_dict() if self.model else None
-        if self.stream:
-            channels, rate_hz = self.stream.channels, self.stream.rate_hz
-            return Profile(self.settings, self.calibration, self.spec, channels, model, rate_hz)
-        return replace(self._setups.latest or Profile(self.settings), settings=self.settings, model=model)
+        channels, rate_hz = (self.stream.channels, self.stream.rate_hz) if self.stream else ((), None)
+        return Profile(self.settings, self.calibration, self.spec, channels, model, rate_hz)
+
+    def profile(self) -> Profile:
+        """What to carry on from next time."""
+        return self._setups.to_save(self.running_profile())
 
     def _worth_saving(self) -> tuple[object, ...]:
-        return self.settings, self._setups.calibrations, id(self.model)
+        return self.settings, self._setups.calibrations, self.model
 
     @property
     def unsaved(self) -> bool:
@@ -310,25 +342,30 @@ class Bench(QObject):
         self.records_changed.emit()
         return True
 
-    def use_profile(self, profile: Profile, connect: bool = True) -> None:
+    def use_profile(self, profile: Profile, connect: bool = True, note: str = "") -> None:
         """Take over a profile, and with `connect` open its source. Raises MyofitError for a bad model."""
         self.model = Model.from_dict(profile.model) if profile.model else None
         self.change_settings(profile.settings.to_dict())
         if profile.channels:
             self._setups.keep(profile)
-        if self._rig and self.stream:
-            dressed = self._setups.dress(self.stream) if self.spec else (self.stream, self.calibration)
-            self._start(self._rig, *dressed)
-        self._saved = self._worth_saving()
-        self.model_changed.emit()
         if connect and profile.source:
             self.connect_to(profile.source)
+        if note:
+            self.tell(note)
+        if self._rig and self.stream:
+            as_it_is = self.stream, self.calibration
+            self._start(self._rig, *(self._setups.dress(self.stream, self.spec) if self.spec else as_it_is))
+        self._saved = self._worth_saving()
+        self.model_changed.emit()
 
     def set_patient(self, patient: Patient) -> None:
         """Clear everything of the last patient, and carry on from this one's latest profile."""
         self.stop_recording()
+        if isinstance(self.connecting, Recording):
+            self.cancel_connecting()
         if self._rig and not self.spec:
-            self.disconnect_source()
+            self._close_rig()
+            self.source_changed.emit()
         self.patient, self.prompt = patient, ("", "")
         self._forget()
         self.tell("")
@@ -337,10 +374,11 @@ class Bench(QObject):
         for signal in (self.patient_changed, self.settings_changed, self.model_changed):
             signal.emit()
         if patient.code and (profiles := patient.profiles):
-            self.tell(f"Carrying on from the profile of {profiles[-1].when:%d %B %Y}.")
             try:
                 self.use_profile(
-                    load_profile(profiles[-1].path), connect=not self.source or self.source.simulated
+                    load_profile(profiles[-1].path),
+                    connect=not self.source or self.source.simulated,
+                    note=f"Carrying on from the profile of {profiles[-1].when:%d %B %Y}.",
                 )
             except MyofitError as error:
                 self.tell(str(error), "bad")
@@ -360,24 +398,32 @@ class Bench(QObject):
                 run.start_recording(
                     self.patient.new_recording_path(title), {"patient": self.patient.code}, with_past
                 )
+                self._alarm_until = 0.0
             except MyofitError as error:
                 self.tell(str(error), "bad")
             self.recording_changed.emit()
         return run.recorder.path if run.recorder else None
 
     def stop_recording(self) -> Path | None:
+        recorder = self.run.recorder if self.run else None
+        for note in self._end_recording():
+            self.tell(note, "good")
+        return recorder.path if recorder else None
+
+    def _end_recording(self) -> list[str]:
+        """Gives a note if one has ended well, for the caller to tell. A failure is told here."""
         run = self.run
         recorder = run.stop_recording() if run else None
         if run is None or recorder is None:
-            return None
-        seconds = recorder.samples / run.engine.stream.rate_hz
-        self.tell(
-            recorder.error or f"Recorded {seconds:.0f} s. It is on the Sessions page.",
-            "bad" if recorder.error else "good",
-        )
+            return []
         self.recording_changed.emit()
         self.records_changed.emit()
-        return recorder.path
+        if recorder.error:
+            self._alarm, self._alarm_until = recorder.error, time.monotonic() + _ALARM_S
+            self.tell("")
+            return []
+        seconds = recorder.samples / run.engine.stream.rate_hz
+        return [f"The recording has ended after {seconds:.0f} s. It is on the Sessions page."]
 
     def close(self) -> None:
         self._timer.stop()

@@ -44,7 +44,9 @@ class Connector(QObject):
             if isinstance(origin, SourceSpec):
                 return None
             profile = replace(own_profile(origin), settings=settings, model=None)
-            return file_engine(origin, profile, progress).calibration
+            calibration = file_engine(origin, profile, progress).calibration
+            # What a session measured may be of another patient, and must not let a real hand be armed.
+            return calibration and replace(calibration, origin="file")
 
         task = Task(self, work, discard=lambda _: rig.close())
         task.done.connect(self._done)

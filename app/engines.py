@@ -1,5 +1,6 @@
 """Setting up an engine from a profile, for a live source or for a file."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
@@ -9,11 +10,14 @@ from myofit.devices.recording import Recording
 from myofit.devices.session.reader import Session
 from myofit.dsp.arrays import Floats
 from myofit.dsp.calibration import Calibration
+from myofit.dsp.conditioning import working_rate
 from myofit.dsp.engine import Engine
 from myofit.dsp.events import Event
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
 from myofit.dsp.survey import survey
+
+_RATE_TOLERANCE = 0.1  # a rate that was measured is not quite the same next time
 
 
 def same_signals(these: Sequence[Channel], those: Sequence[Channel]) -> bool:
@@ -25,6 +29,13 @@ def same_treatment(these: Sequence[Channel], those: Sequence[Channel]) -> bool:
     """Whether the engine measures both alike, so that one's calibration holds for the other."""
     ours, theirs = ([(each.kind, each.is_emg or each.role) for each in side] for side in (these, those))
     return ours == theirs and same_signals(these, those)
+
+
+def measures_alike(profile: Profile, channels: Sequence[Channel], rate_hz: float | None) -> bool:
+    """Whether the profile's levels hold for such a signal. The pass band and the onsets follow the rate."""
+    rates = [working_rate(each) for each in (profile.rate_hz, rate_hz) if each]
+    same_rate = len(rates) < 2 or math.isclose(*rates, rel_tol=_RATE_TOLERANCE)
+    return same_rate and same_treatment(channels, profile.channels)
 
 
 def with_roles(stream: Stream, profile: Profile) -> Stream:
@@ -39,10 +50,8 @@ def with_roles(stream: Stream, profile: Profile) -> Stream:
 def measured_calibration(stream: Stream, profile: Profile) -> Calibration | None:
     """The profile's calibration, if it was measured and on channels like these. A guess is made anew."""
     calibration = profile.calibration
-    fits = (
-        calibration and calibration.origin == "measured" and same_treatment(stream.channels, profile.channels)
-    )
-    return calibration if fits else None
+    measured = calibration and calibration.origin == "measured"
+    return calibration if measured and measures_alike(profile, stream.channels, stream.rate_hz) else None
 
 
 def make_engine(stream: Stream, profile: Profile) -> Engine:

@@ -46,13 +46,11 @@ class Prompter(QObject):
         return bool(self._steps)
 
     def start(self, steps: Sequence[Step]) -> None:
-        """A real hand is stopped first: it must not follow these contractions."""
+        """A real hand is kept still throughout: it must not follow these contractions."""
         run = self._bench.run
         if run is None or run.ended.is_set():
             self._bench.tell("There is no signal. Connect a source first.", "warn")
             return
-        if run.guard and run.guard.armed:
-            run.guard.stop("Stopped while the patient follows prompts.")
         self._steps, self._index, self._start = steps, 0, run.history.end
         self._takes: Takes = []
         self._announce()
@@ -79,6 +77,7 @@ class Prompter(QObject):
         run = self._bench.run
         if not self._steps or run is None:
             return
+        self._bench.disarm("It stays still while the patient follows prompts.")
         step, rate_hz = self._steps[self._index], run.engine.stream.rate_hz
         first = self._start + round(step.lead_s * rate_hz)
         stop = first + round(step.seconds * rate_hz)

@@ -53,9 +53,11 @@ class Rig:
         self.run.start()
         return self.run
 
-    def set_output(self, output: OutputSpec | None) -> None:
-        """For outputs that add no channel; one that does needs a new rig."""
+    def set_output(self, output: OutputSpec | None) -> bool:
+        """False, with nothing changed, where a channel would come or go: that needs a new rig."""
         hand = make_hand(output, self.source) if output else None
+        if any(spec and spec.touch for spec in (self.output, output)):
+            return False
         self.output, self._hand = output, hand
         if run := self.run:
             old, run.guard = run.guard, None
@@ -63,6 +65,7 @@ class Rig:
                 old.close()
             run.send("hand", {"real": bool(hand), "halted": False})
             run.guard = Guard(hand, run.engine.stream) if hand else None
+        return True
 
     def close(self) -> None:
         self._stop()

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from myofit.app.engines import measured_calibration, same_signals, with_roles
+from myofit.app.engines import measured_calibration, measures_alike, same_signals, with_roles
 from myofit.devices.profile import Profile
+from myofit.devices.source import SourceSpec
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.stream import Stream
 
@@ -13,10 +14,7 @@ class Setups:
 
     def __init__(self) -> None:
         self._profiles: list[Profile] = []
-
-    @property
-    def latest(self) -> Profile | None:
-        return next(iter(self._profiles), None)
+        """The newest first."""
 
     @property
     def calibrations(self) -> set[Calibration]:
@@ -25,13 +23,59 @@ class Setups:
     def keep(self, profile: Profile) -> None:
         if profile.calibration and profile.calibration.origin != "measured":
             profile = replace(profile, calibration=None)
-        others = [each for each in self._profiles if not same_signals(each.channels, profile.channels)]
+        others = [
+            each
+            for each in self._profiles
+            if not (
+                _same_inputs(each, profile.source) and measures_alike(each, profile.channels, profile.rate_hz)
+            )
+        ]
         self._profiles = [profile, *others]
 
-    def dress(self, stream: Stream) -> tuple[Stream, Calibration | None]:
-        """The stream with the roles that such a signal last had, and its calibration if there is one."""
-        for profile in self._profiles:
-            if same_signals(profile.channels, stream.channels):
-                stream = with_roles(stream, profile)
-                return stream, measured_calibration(stream, profile)
-        return stream, None
+    def to_save(self, running: Profile) -> Profile:
+        """These settings and this model with the patient's own device, even if something else is playing."""
+        if running.source and not _is_simulated(running):
+            return running
+        kept = [each for each in self._profiles if not (running.channels and _is_simulated(each))]
+        if kept:
+            return replace(min(kept, key=_is_simulated), settings=running.settings, model=running.model)
+        if running.calibration and not running.source:  # a file cannot have followed any prompt
+            return replace(running, calibration=replace(running.calibration, origin="file"))
+        return running
+
+    def dress(self, stream: Stream, source: SourceSpec) -> tuple[Stream, Calibration | None]:
+        """The stream with the roles that this device last had, and its calibration if there is one."""
+        stream = next((with_roles(stream, each) for each in self._of(stream, source)), stream)
+        return stream, self.calibration(stream, source)
+
+    def calibration(self, stream: Stream, source: SourceSpec) -> Calibration | None:
+        """What was measured on this device, at this rate and with these roles."""
+        alike = (
+            each for each in self._of(stream, source) if measures_alike(each, stream.channels, stream.rate_hz)
+        )
+        return next((measured_calibration(stream, each) for each in alike), None)
+
+    def _of(self, stream: Stream, source: SourceSpec) -> list[Profile]:
+        return [
+            each
+            for each in self._profiles
+            if same_signals(each.channels, stream.channels) and _same_inputs(each, source)
+        ]
+
+
+def _is_simulated(profile: Profile) -> bool:
+    return profile.source is not None and profile.source.kind == "demo"
+
+
+def _same_inputs(profile: Profile, source: SourceSpec | None) -> bool:
+    """As far as both say. A serial port's name tells nothing, as it changes from one day to the next."""
+    kept = profile.source
+    if kept is None or source is None:
+        return True
+    every = tuple(range(1, len(profile.channels) + 1))
+    return (
+        kept.kind == source.kind
+        and kept.protocol in (None, source.protocol)
+        and (kept.channels or every) == (source.channels or every)
+        and (kept.kind != "sound" or kept.port in ("", source.port))
+    )

@@ -11,9 +11,6 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFileDialog,
     QFormLayout,
     QLineEdit,
     QPlainTextEdit,
@@ -23,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from myofit.app import preferences
 from myofit.app.bench import Bench
+from myofit.app.choosing_files import ask_save
 from myofit.app.patients import Visit, owner_of
 from myofit.app.report.contents import LIVE_SPAN_S, Contents, of_live_run, of_session
 from myofit.app.report.document import write_report
@@ -31,12 +29,13 @@ from myofit.devices.filenames import safe_name
 from myofit.devices.session.reader import Session
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.outcomes.score import Score
-from myofit.widgets.parts import Notice, column
+from myofit.widgets.dialog import Dialog
+from myofit.widgets.parts import Notice, row
 
 _CLINICIAN, _OPEN_AFTER = "report.clinician", "report.open"
 
 
-class ReportDialog(QDialog):
+class ReportDialog(Dialog):
     """For `session`, or else for the live signal or a recording of the bench's patient.
 
     `scores` are those of the present sitting: with no patient chosen there is no record to take them from.
@@ -45,8 +44,7 @@ class ReportDialog(QDialog):
     def __init__(
         self, parent: QWidget, bench: Bench, session: Path | None = None, scores: Sequence[Score] = ()
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Fitting report")
+        super().__init__(parent, "Fitting report", "Save as PDF…")
         self.setMinimumWidth(520)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._bench, self._scores = bench, tuple(scores)
@@ -62,11 +60,8 @@ class ReportDialog(QDialog):
         self.open_after.setChecked(preferences.recall(_OPEN_AFTER, True))
         self.notice, self._busy = Notice(), QProgressBar(self, maximum=0)
         self._busy.hide()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self._save)
-        buttons.rejected.connect(self.reject)
-        self.save = buttons.addButton("Save as PDF…", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.save.setProperty("look", "primary")
+        self.save = self.ok
+        self.save.clicked.connect(self._save)
         form = QFormLayout()
         rows = {
             "Based on": self.basis,
@@ -77,9 +72,7 @@ class ReportDialog(QDialog):
         }
         for title, field in rows.items():
             form.addRow(title, field)
-        layout = column(form, self.notice, self._busy, buttons, gap=12)
-        layout.setContentsMargins(16, 16, 16, 16)
-        self.setLayout(layout)
+        self.lay_out(form, self.notice, self._busy, row(None, self.cancel, self.ok))
 
         self._list_bases(session)
         self.basis.currentIndexChanged.connect(self._follow_basis)
@@ -115,7 +108,7 @@ class ReportDialog(QDialog):
             self.basis.addItem(title, (entry.path, entry.when.date()))
         if not self.basis.count():
             self.notice.say("A report needs a signal or a recording. Connect a source first.", "warn")
-            self.save.setEnabled(False)
+            self.ok.setEnabled(False)
 
     def _follow_basis(self) -> None:
         if not (self._patient and self._patient.code and self.basis.count()):
@@ -137,22 +130,19 @@ class ReportDialog(QDialog):
     def _save(self) -> None:
         session, day = self.basis.currentData()
         code = self._patient.code if self._patient else ""
-        proposed = Path(
-            preferences.recall("folder", str(Path.home())), f"{safe_name(f'{code} fitting {day}')}.pdf"
-        )
         try:
             self._keep_notes()
             gather = partial(_read, session) if session else self._snapshot()
         except MyofitError as error:
             self._failed(str(error))
             return
-        name = QFileDialog.getSaveFileName(self, "Save the report", str(proposed), "PDF documents (*.pdf)")[0]
-        if not name:
+        proposed = f"{safe_name(f'{code} fitting {day}')}.pdf"
+        target = ask_save(self, "Save the report", proposed, "PDF documents (*.pdf)")
+        if target is None:
             return
-        confirmed = name.lower().endswith(".pdf")  # the file dialog has asked about this very name
         self._set_busy(True)
         self._task = Task(self, lambda _: gather())
-        self._task.done.connect(partial(self._write, Path(name if confirmed else f"{name}.pdf"), confirmed))
+        self._task.done.connect(partial(self._write, *target))
         self._task.failed.connect(self._failed)
 
     def _snapshot(self) -> Callable[[], Contents]:
@@ -163,7 +153,7 @@ class ReportDialog(QDialog):
         return partial(
             of_live_run,
             bench.run.history,
-            bench.profile(),
+            bench.running_profile(),
             source.title,
             source.simulated,
             bench.patient,
@@ -181,12 +171,8 @@ class ReportDialog(QDialog):
         except MyofitError as error:
             self._failed(str(error))
             return
-        for key, value in (
-            (_CLINICIAN, clinician),
-            (_OPEN_AFTER, self.open_after.isChecked()),
-            ("folder", str(path.parent)),
-        ):
-            preferences.remember(key, value)
+        preferences.remember(_CLINICIAN, clinician)
+        preferences.remember(_OPEN_AFTER, self.open_after.isChecked())
         self._bench.tell(" ".join([f"The report is saved as {path}.", *notes]), "warn" if notes else "good")
         if self.open_after.isChecked():
             QDesktopServices.openUrl(QUrl.fromLocalFile(path))
