@@ -14,6 +14,7 @@ from myofit.app import preferences
 from myofit.app.bench import Bench
 from myofit.app.choosing_files import ask_open, ask_save
 from myofit.app.folders import data_folder
+from myofit.app.importing import open_interactively
 from myofit.app.leaving import may_leave
 from myofit.app.page_stack import PageStack
 from myofit.app.patients import UNASSIGNED, Patient, all_patients
@@ -142,8 +143,6 @@ class Menus(QObject):
 
     def open_file(self, path: Path | None = None) -> None:
         """A session opens in the replay view, a profile is loaded, and anything else plays as the source."""
-        from myofit.app.importing import open_interactively
-
         path = path or ask_open(self._window, "Open a recording")
         if path is None:
             return

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QWidget
 
 from myofit.app import preferences
 from myofit.app.bench import Bench
+from myofit.app.importing import without_flags
 from myofit.app.leaving import may_leave
 from myofit.app.menus import Menus
 from myofit.app.muscle_keys import MuscleKeys
@@ -64,7 +65,7 @@ class MainWindow(QMainWindow):
         self.pages.page("Sessions").review(path)  # type: ignore[attr-defined]
 
     def _tell(self, text: str, grade: Grade) -> None:
-        self.notice.say(text, grade)
+        self.notice.say(without_flags(text), grade)
         if grade in ("info", "good"):
             self._notice_timer.start(_GOOD_NEWS_MS + 40 * len(text))
         else:
