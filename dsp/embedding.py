@@ -225,7 +225,7 @@ def _recogniser(model: Model, stream: Stream, settings: Settings) -> Constants:
         **_choice("FEATURE_SET", _FEATURE_SETS, model.features),
         **_named(features, "BINS RIDGE BAND_FLOOR"),
         **_named(classifiers, "LEAK"),
-        **_named(vote, "NEWEST_PAIR NEWEST_ALONE OLDEST_PAIR CLIPPED_SHARE"),
+        **_named(vote, "NEWEST_PAIR NEWEST_ALONE OLDEST_PAIR CLIPPED_SHARE CHANCE_EXTREMES SUSPECT_SPAN"),
         "INPUTS": len(model.inputs),
         "INPUT_CHANNELS": np.array(stream.emg)[list(model.inputs)],
         "MODEL_WINDOW": model.window,
@@ -235,7 +235,7 @@ def _recogniser(model: Model, stream: Stream, settings: Settings) -> Constants:
         "AXES": len(arrays["offset"]),
         "CENTRES": len(arrays["centres"]),
         "REST_GESTURE": model.rest,
-        "RECOVERY": math.ceil(model.window / model.step),
+        "RECOVERY": vote.recovery(model, model.step),
         "PROPORTIONAL": settings.gesture_proportional,
     }
     if "bands" in arrays:

@@ -96,8 +96,10 @@ static void classify(void) {
 
 #endif
 
-/* For how many decisions, from this one on, a dead or clipping channel cannot be trusted. */
-static int doubt(int c) {
+enum health { SOUND, SUSPECT, FAULTY };
+
+/* A dead or clipping channel is faulty, and one that may be starting to clip is suspect. */
+static enum health inspect(int c) {
     const real *ring = self.unfiltered[c];
     real top = ring[0], bottom = ring[0];
     int extremes = 0;
@@ -109,10 +111,12 @@ static int doubt(int c) {
     bool raw = MODEL_RAW[c] > 0, loud = raw && top - bottom > MODEL_LIMITS[2][c];
     bool clipping = loud && extremes > CLIPPED_SHARE * MODEL_WINDOW;
     bool dead = raw && (top == bottom || self.amplitudes[c] < MODEL_LIMITS[0][c]);
-    if (clipping || dead || self.amplitudes[c] > MODEL_LIMITS[1][c]) return RECOVERY;
+    if (clipping || dead || self.amplitudes[c] > MODEL_LIMITS[1][c]) return FAULTY;
     real last = ring[(self.place + MODEL_WINDOW - 1) % MODEL_WINDOW];
     real before = ring[(self.place + 2 * MODEL_WINDOW - 2) % MODEL_WINDOW];
-    return loud && (last == top || last == bottom) && last == before;
+    bool pinned = (last == top || last == bottom) && last == before;
+    bool huge = top - bottom > SUSPECT_SPAN * MODEL_LIMITS[2][c];
+    return loud && (pinned || huge || extremes > CHANCE_EXTREMES) ? SUSPECT : SOUND;
 }
 
 static int vote(void) {
@@ -127,10 +131,12 @@ static int vote(void) {
 
 static void cast(void) {
     int best = 0;
-    self.doubted--;
+    bool suspect = false;
+    if (self.doubted) self.doubted--;
     for (int c = 0; c < INPUTS; c++) {
-        int decisions = doubt(c);
-        if (decisions > self.doubted) self.doubted = decisions;
+        enum health health = inspect(c);
+        if (health == FAULTY) self.doubted = RECOVERY;
+        if (health == SUSPECT) suspect = true;
     }
     for (int g = 1; g < GESTURES; g++)
         if (self.probabilities[g] > self.probabilities[best]) best = g;
@@ -139,7 +145,7 @@ static void cast(void) {
         self.confidences[i] = self.confidences[i + 1];
     }
     self.choices[2] = self.doubted ? REST_GESTURE : best;
-    self.confidences[2] = self.doubted ? 0 : self.probabilities[best];
+    self.confidences[2] = self.doubted || suspect ? 0 : self.probabilities[best];
     self.gesture = vote();
 }
 
