@@ -57,6 +57,8 @@ def read_header(lines: Sequence[str], dialect: Dialect, shape: str, first_row: s
     lines = [line for line in lines if any(dialect.split(line))]
     rows = [_cells(line, dialect, shape) for line in lines]
     header = Header(_headings(rows, shape), rate_hz=stated_rate(lines) or _tabled_rate(rows))
+    if dialect.delimiter and not any(heading.name for heading in header.headings):
+        _name_all_but_one(header, rows, shape, dialect.split(first_row)[:1] == ["1"])
     text = "\n".join(lines)
     header.format = next(
         (name for name, sign in _MAKERS.items() if re.search(sign, text, re.I | re.M)), "table"
@@ -146,6 +148,21 @@ def _headings(rows: Sequence[list[str]], shape: str) -> list[Heading]:
         heading.rate_hz = _number(rate) or None
     _add_groups(headings, [row for row in above if not row[0].startswith("sensor mode")][-1:])
     return headings
+
+
+def _name_all_but_one(header: Header, rows: Sequence[list[str]], shape: str, counts_from_one: bool) -> None:
+    """A column may have no name: the last if it was added later, the first if R has numbered the rows."""
+    width = len(shape.rstrip())
+    short = [row for row in rows if len(row) == width - 1 > 1]
+    if not any(meaning_of(cell) for row in short for cell in row):
+        return
+    is_first = counts_from_one and not any(meaning_of(row[0]) in ("time", "counter") for row in short)
+    padded = [row if row not in short else ["", *row] if is_first else [*row, ""] for row in rows]
+    header.headings = _headings(padded, shape)
+    if any(heading.name for heading in header.headings):
+        header.notes.append(
+            f"The header is one name short. The {'first' if is_first else 'last'} column got none."
+        )
 
 
 def _is_filler(cells: Sequence[str]) -> bool:

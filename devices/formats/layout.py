@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain
 
+from myofit.devices.formats import vicon
 from myofit.devices.formats.contents import Decimal
 from myofit.devices.formats.dialects import Dialect, find_dialect, sample_of
 from myofit.devices.formats.headers import Header, Heading, read_header, stated_rate
@@ -17,9 +18,8 @@ from myofit.dsp.errors import MyofitError
 
 _HEAD_CHARACTERS = 1 << 20
 _ROWS_AFTER_HEADER = 500
-_SECTION = re.compile(r'[",;\s]*(Devices|Trajectories|Joints|Model Outputs|Segments|Events)[",;\s]*')
-_SECTION_RATE = re.compile(r'[",;\s]*(\d+(?:\.\d+)?)[",;\s]*')
 _COMMENT = re.compile(r'[" ]*(%|#(?![A-Z/0]+[!?]?[",;\t]))')  # but not a spreadsheet's #N/A
+_END_OF_HEADER = re.compile(r'[" ]*# ?EndOfHeader')
 _LOG_SIGNS = re.compile(r"->|[:=]\s*[-+.\d]*$|^[\[(<][-+\d]|\d[\])>]$")
 _LOG_FIT = 0.4
 _FEWEST_WORDY_ROWS = 4
@@ -38,11 +38,9 @@ def find_layout(text: TextFile, decimal: Decimal | None) -> Layout:
     blocks = text.blocks()
     head = _head(blocks)
     section_rate = None
-    if any(_SECTION.fullmatch(a) and _SECTION_RATE.fullmatch(b) for a, b in _pairs(head[:20])):
-        blocks = _devices_section(chain([head], blocks), text)
-        head = _head(blocks)
-        if rate := next(filter(None, map(_SECTION_RATE.fullmatch, head[:3])), None):
-            section_rate, head = float(rate[1]), head[head.index(rate[0]) + 1 :]
+    if vicon.has_sections(head):
+        blocks = vicon.devices_section(chain([head], blocks), text)
+        section_rate, head = vicon.take_rate(_head(blocks))
     known = head if len(head) > 2 else [*head, text.unfinished]
     known = known[: MAX_HEADER_LINES + _ROWS_AFTER_HEADER]
     dialect, notes = find_dialect(known, decimal)
@@ -85,28 +83,6 @@ def _head(blocks: Iterator[list[str]]) -> list[str]:
     return head
 
 
-def _pairs(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
-    return pairwise(line for line in lines if line.strip('",; \t'))
-
-
-def _devices_section(blocks: Iterator[list[str]], text: TextFile) -> Iterator[list[str]]:
-    """Vicon Nexus writes several tables into one file. Analogue signals are in the one called Devices."""
-    inside = False
-    for block in blocks:
-        start = 0
-        for index, line in enumerate(block):
-            if title := _SECTION.fullmatch(line):
-                if inside:
-                    yield block[start:index]
-                    text.unfinished = ""
-                    return
-                inside, start = title[1] == "Devices", index + 1
-        if inside:
-            yield block[start:]
-    if not inside:
-        raise MyofitError(f"{text.path.name} has no Devices section. Export it from Nexus with its devices.")
-
-
 def _is_log(dialect: Dialect, shape: str, sample: Sequence[str]) -> bool:
     """Whether numbers are caught up in text, or names stand between them."""
     if "n" not in shape:
@@ -127,6 +103,8 @@ def _first_row(lines: Sequence[str], dialect: Dialect, shape: str) -> int:
     used = [place for place, letter in enumerate(shape) if letter in "nc"]
     found = []
     for line in lines:
+        if _END_OF_HEADER.match(line):
+            return len(found) + 1
         own = "t" * len(shape) if _COMMENT.match(line) else dialect.shape(line)
         is_dashes = not line.strip('-",;| \t') and "-" in line
         is_keyed = shape[0] == " " and own[:1] == "t"  # LabVIEW's `Samples 1000` over an empty time column
@@ -152,10 +130,11 @@ def _first_row(lines: Sequence[str], dialect: Dialect, shape: str) -> int:
 
 def _ends_header(cells: Sequence[str], above: Sequence[str], line_count: int) -> bool:
     """Whether a row of numbers is pandas' names for its columns, or BIOPAC's count of samples."""
+    has_index = cells[:2] == ["", "0"]
     cells = [cell for cell in cells if cell]
     if any(line.endswith("sec/sample") for line in above):
         return len(set(cells[-2:])) == 1 and cells[-1].isdecimal() and len(cells[-1]) > 2
-    numbered = len(cells) > 2 and cells == [str(place) for place in range(len(cells))]
+    numbered = (has_index or len(cells) > 2) and cells == [str(place) for place in range(len(cells))]
     return numbered and not any(above) and line_count > _ROWS_AFTER_HEADER // 10
 
 

@@ -27,13 +27,13 @@ _MEANINGS: tuple[tuple[Meaning, str], ...] = (
     ("label", r"^(labels?|gestures?|class|movement|motion|(re)?stimulus)$"),
     ("repetition", r"^((re)?repetition|rep)$"),
     ("other", r"acc(el\w*)?|acc?[xyz]|gyr\w*|mag(net\w*|[xyz])?|imu|quat\w*|orientation|euler|roll|pitch"
-              r"|yaw|xyz|[agm][xyz]|batt\w*|impedance|rssi"),
+              r"|yaw|xyz|[agm][xyz]|batt\w*|impedance|rssi|status"),
     ("marker", r"markers?|events?|annotations?|comments?|notes?"),
     ("piezo", r"piezo\w*|pzt\w*|pvdf"),
     ("emg", r"\w*emg\w*|exg"),
     ("force", r"force\w*|fsr|load ?(cell)?|pressure|dynamo\w*|kraft|fuerza|f[xyz]|newtons?"),
     ("other", r"e[ceko]g\w*|eda\w*|gsr|resp\w*|bvp|ppg|spo|temp|temperature|tmp|lux|angle|gonio\w*|position"
-              r"|torque|moment|co ?p|velocity|speed|trig|triggers?|ttl|sync\w*|status|state|digital|switch"
+              r"|torque|moment|co ?p|velocity|speed|trig|triggers?|ttl|sync\w*|state|digital|switch"
               r"|button|btn|led|servo|threshold|not used|other|subject|trial|session|activity|date"),
     ("emg", rf"{_MUSCLES}|muscle\w*|musculo|muskel|myo\w*|envelope"),
 )  # fmt: skip

@@ -71,6 +71,8 @@ def _read(path: Path, resources: ExitStack, decimal: Decimal | None, progress: P
         return read_wav(path, resources)
     if is_edf(start):
         return read_edf(path, resources, progress)
+    if start.startswith(b"PK") and b"heading.npy" in start:
+        raise MyofitError(f"{path.name} is a gesture model. Choose a recording.")
     for mark, advice in _FOREIGN.items():
         if start.startswith(mark) and (b"\0" in start or mark == b"%PDF"):
             raise MyofitError(f"{path.name} is {advice}.")

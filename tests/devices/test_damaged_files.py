@@ -88,6 +88,7 @@ def test_cut_and_garbled_files(tmp_path, name):
         (("a1 " * 80_000 + "\n") * 4, "no samples"),
         (bytes(range(256)) * 40, "not a kind of file"),
         (b"PK\x03\x04\0\0", "Save the sheet as CSV"),
+        (b"PK\x03\x04\0\0heading.npy", "a gesture model"),
         (b"MATLAB 5.0 MAT-file\0", "writematrix"),
         (b"RIFF\0\0\0\0WAVE", "damaged"),
         (gzip.compress(b"1," * 5_000_000), "line of more than"),

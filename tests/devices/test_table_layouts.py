@@ -29,6 +29,20 @@ LAYOUTS = {
         "",
     ),
     "pandas with its index": (",0,1,2\n" + lines(N, A, B, "1"), None, ["0", "1"], ""),
+    "pandas with its index and two columns": (",0,1\n" + lines(N, A, B), None, ["0", "1"], ""),
+    "a last column with no name": ("time,emg1,emg2\n" + lines(T, A, B, "7"), 1000, ["emg1", "emg2"], ""),
+    "R's names of rows": (
+        '"emg1","emg2"\n' + lines([f'"{n + 1}"' for n in N], A, B),
+        None,
+        ["emg1", "emg2"],
+        "",
+    ),
+    "a status word": (
+        "EMG_CH1,EMG_CH2,ECG_EMG_Status1\n" + lines(A, B, "128"),
+        None,
+        ["EMG_CH1", "EMG_CH2"],
+        "",
+    ),
     "a counter and a trigger": (
         "n,left,right,go\n" + lines(N % 256, A, B, N // 600),
         None,
@@ -321,3 +335,26 @@ def test_a_counter_is_no_muscle_unless_chosen_and_its_skips_are_told(tmp_path):
     assert "lost: 1 time." in file.notes
     assert Opened(tmp_path / "a.csv", emg=["ch1"]).names == ["ch1"]
     assert Opened(tmp_path / "a.csv", lines(N)).names == ["Column 1"]
+
+
+@pytest.mark.parametrize("first_line", [0, 3, 5])
+def test_vicon_with_a_column_filled_down_beside_all_its_sections(tmp_path, first_line):
+    text = (
+        "Devices,,,\n2000,,,\n,,EMG,\nFrame,Sub Frame,VL,RF\n,,V,V\n"
+        + lines(N // 20 + 1, N % 20, A, B)
+        + ",,,\nTrajectories,,,\n100,,,\n,,S:HEAD,\nFrame,Sub Frame,X,Y\n,,mm,mm\n"
+        + lines(N, "0", SLOW, SLOW)
+    )
+    rows = [line + ",7" * (index >= first_line) for index, line in enumerate(text.splitlines())]
+    file = Opened(tmp_path / "a.csv", "\n".join(rows) + "\n")
+    assert (file.rate_hz, file.names[:2]) == (2000, ["VL", "RF"])
+    np.testing.assert_array_equal(file.emg[:, :2], X)
+
+
+@pytest.mark.parametrize("row", ["0\t0\t0\t1\t1\t\x7fz\t512\t", "0\t?z", "~~~"])
+def test_a_garbled_first_row_of_opensignals_is_told(tmp_path, row):
+    text = opensignals(X + 512, ["EMG", "EMG"]).replace("EndOfHeader\n", f"EndOfHeader\n{row}\n")
+    file = Opened(tmp_path / "a.txt", text)
+    assert "1 line" in file.notes
+    np.testing.assert_array_equal(file.emg[-len(X) :], X + 512)
+    assert len(file.emg) == len(X) + row.startswith("0")
