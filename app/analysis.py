@@ -166,7 +166,7 @@ def track_tones(selection: Selection, method: str, tones: int | None, band: Band
     tracker = Tracker(selection.stream.rate_hz, method, tones, band)
     if selection.seconds < band.shortest_s:
         raise MyofitError(
-            f"{selection.seconds:.2g} s is too short to find frequencies between {band}. "
+            f"{selection.seconds:.2g} s is too short to find frequencies in the band {band}. "
             f"Give at least {band.shortest_s:.2g} s."
         )
     track = Track.joined(tracker.process(block[:, 0]) for block in selection.counts())

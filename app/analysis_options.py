@@ -7,7 +7,6 @@ from pathlib import Path
 
 from myofit.app.analysis import Selection, muscle_channels
 from myofit.app.file_options import add_file_options
-from myofit.devices.formats.exporting import check_target
 from myofit.devices.recording import Recording
 from myofit.dsp.errors import MyofitError
 
@@ -21,13 +20,6 @@ def add_analysis_options(parser: argparse.ArgumentParser, one_channel: bool) -> 
             help="the channel, by its name or its number from 1 (default: the first muscle channel)",
         )
     add_file_options(parser)
-
-
-def check_out(args: argparse.Namespace) -> None:
-    """Before any long work. Not even --force replaces the recording itself."""
-    if args.out.suffix.lower() != ".csv":
-        raise MyofitError(f"The result is written as CSV. Give a name such as {args.out.stem}.csv.")
-    check_target(args.file, args.out, args.force)
 
 
 def two_numbers(text: str) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from myofit.devices.profile import Profile, load_profile
+from myofit.dsp.engine import Engine
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.settings import Settings
 
@@ -31,3 +32,10 @@ def profile_from(args: argparse.Namespace, otherwise: Profile | None = None) -> 
             raise MyofitError(f"--set {assignment} gives no value. Write it as --set NAME=VALUE.")
         changes[name.strip()] = value
     return replace(profile, settings=profile.settings.changed(changes))
+
+
+def on_calibration(profile: Profile, engine: Engine) -> list[str]:
+    """A note if levels that were measured with the patient could not be used."""
+    offered, used = (each and each.origin == "measured" for each in (profile.calibration, engine.calibration))
+    note = "The profile was calibrated on other channels or at another rate, so the levels are guessed anew."
+    return [note] if offered and not used else []

@@ -98,8 +98,8 @@ class _Board:
 
     def _listen(self, seconds: float, enough: Callable[[bytes], object]) -> bytes:
         heard = b""
-        deadline = time.monotonic() + seconds
-        while not enough(heard) and time.monotonic() < deadline:
+        deadline = time.perf_counter() + seconds
+        while not enough(heard) and time.perf_counter() < deadline:
             if self._cancelled.is_set():
                 raise MyofitError("Connecting was cancelled.")
             heard += receive(self._port)

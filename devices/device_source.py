@@ -54,7 +54,7 @@ class DeviceSource(Source):
         self.warning = connection.warning
         self._stream = connection.stream
         self._identity = next((port.identity for port in list_ports() if port.name == self.spec.port), "")
-        self._heard = time.monotonic()
+        self._heard = time.perf_counter()
         self._timekeeper = Timekeeper(self._stream.rate_hz, connection.counter_period, self._heard)
         self._nothing = np.empty((0, len(self._stream.channels)))
         if not self._adopt(connection):
@@ -65,8 +65,8 @@ class DeviceSource(Source):
 
     def read(self) -> Block:
         self._relieve_stand_in()
-        deadline = time.monotonic() + READ_TIMEOUT_S
-        while not self._ready and time.monotonic() < deadline:
+        deadline = time.perf_counter() + READ_TIMEOUT_S
+        while not self._ready and time.perf_counter() < deadline:
             if connection := self._connection:
                 self._listen(connection)
             else:
@@ -110,7 +110,7 @@ class DeviceSource(Source):
         except OSError:
             self._lose(f"Lost the link to {self.title}. Check the cable or battery; it reconnects by itself.")
             return
-        now = time.monotonic()
+        now = time.perf_counter()
         blocks = self._timekeeper.push(rows, now)
         self._ready += blocks
         if any(len(block.samples) for block in blocks):
@@ -143,7 +143,7 @@ class DeviceSource(Source):
                 logging.getLogger(__name__).exception("Reconnecting failed")
                 continue
             if len(connection.stream.channels) == len(self._stream.channels):
-                self._heard = time.monotonic()
+                self._heard = time.perf_counter()
                 self._adopt(connection)
                 return
             connection.close()

@@ -7,11 +7,14 @@ _LARGEST_BLOCK_S = 0.25
 
 
 class Pace:
-    """Counts from its start, so that late wake-ups do not add up to drift."""
+    """Counts from its start, so that late wake-ups do not add up to drift.
+
+    Like all that times samples it reads `perf_counter`, as `monotonic` moves in steps of 16 ms on Windows.
+    """
 
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
-        self._started = time.monotonic()
+        self._started = time.perf_counter()
         self._given = 0
 
     def wait(self) -> int:
@@ -24,4 +27,4 @@ class Pace:
         return count
 
     def _due(self) -> int:
-        return int((time.monotonic() - self._started) * self._rate_hz) - self._given
+        return int((time.perf_counter() - self._started) * self._rate_hz) - self._given

@@ -89,7 +89,7 @@ class _Probe:
 
     def _recognise(self) -> None:
         """Bytes that make no sense call for another speed; silence calls for another board's greeting."""
-        began = time.monotonic()
+        began = time.perf_counter()
         bauds = itertools.cycle(self._bauds[1:] + self._bauds[:1])
         greetings = itertools.cycle(
             (decoder, baud)
@@ -97,7 +97,7 @@ class _Probe:
             if decoder.start
             for baud in self._bauds_of([decoder])
         )
-        while (elapsed := time.monotonic() - began) < PATIENCE_S:
+        while (elapsed := time.perf_counter() - began) < PATIENCE_S:
             heard = self._listen(_LISTEN_S, lambda: bool(self._found))
             if self._found:
                 return
@@ -126,8 +126,8 @@ class _Probe:
     def _listen(self, seconds: float, enough: Callable[[], bool]) -> bytes:
         """Feed the decoders for a while, and give the last bytes that came."""
         heard = b""
-        deadline = time.monotonic() + seconds
-        while not enough() and time.monotonic() < deadline:
+        deadline = time.perf_counter() + seconds
+        while not enough() and time.perf_counter() < deadline:
             if self._cancelled.is_set():
                 raise MyofitError("Connecting was cancelled.")
             if data := receive(self._port):
@@ -136,7 +136,7 @@ class _Probe:
         return heard
 
     def _feed(self, data: bytes) -> None:
-        now = time.monotonic()
+        now = time.perf_counter()
         self._evidence = (self._evidence + data)[-_EVIDENCE_BYTES:]
         for name in [self._found] if self._found else self._decoders:
             rows = self._decoders[name].feed(data)
@@ -163,10 +163,11 @@ class _Probe:
 
     def _failure(self) -> str:
         port = self._spec.port
+        bitalino = "" if self._spec.protocol else " A BITalino is a source of its own (--source bitalino)."
         if not self._evidence:
             return (
                 f"No data came from {port} in {PATIENCE_S:g} s. "
-                "Check that this is the right port, and that the board is switched on and sending."
+                f"Check that this is the right port, and that the board is switched on and sending.{bitalino}"
             )
         for name, protocol in PROTOCOLS.items():
             other = protocol(replace(self._spec, channels=()))
@@ -181,4 +182,5 @@ class _Probe:
         return (
             f"The data on {port} make no sense as {self._spec.protocol or 'any known protocol'} {speed}. "
             "Check the baud rate and the protocol; text needs the same number of values on every line."
+            + bitalino
         )

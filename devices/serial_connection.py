@@ -16,6 +16,7 @@ from myofit.devices.protocols.decoder import Decoder
 from myofit.devices.source import SourceSpec
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
+from myofit.dsp.kinds import kind_for
 from myofit.dsp.stream import Channel, Stream, site_role
 
 _LARGEST_READ = 1 << 14
@@ -28,7 +29,11 @@ def receive(port: serial.Serial) -> bytes:
     # pyserial would take five system calls for this, up to a thousand times a second.
     if not select.select([port.fileno()], [], [], READ_TIMEOUT_S)[0]:
         return b""
-    if data := os.read(port.fileno(), _LARGEST_READ):
+    try:
+        data = os.read(port.fileno(), _LARGEST_READ)
+    except BlockingIOError:  # a driver may report bytes that it does not have yet
+        return b""
+    if data:
         return data
     raise OSError("the device has gone")
 
@@ -87,8 +92,12 @@ def hang_up(port: serial.Serial, farewell: bytes) -> None:
 
 
 def _with_sites(channels: list[Channel]) -> tuple[Channel, ...]:
-    """Of the muscle channels that were chosen, the first closes and the second opens."""
-    muscles = [index for index, channel in enumerate(channels) if channel.is_emg]
+    """Of the muscle channels that were chosen, the first closes and the second opens.
+
+    Nothing runs without one, so if the names suggest none, the first channel stands in until told otherwise.
+    """
+    muscles = [index for index, channel in enumerate(channels) if channel.is_emg] or [0]
     for position, index in enumerate(muscles):
-        channels[index] = replace(channels[index], role=site_role(position))
+        role = site_role(position)
+        channels[index] = replace(channels[index], role=role, kind=kind_for(role, channels[index].kind))
     return tuple(channels)

@@ -114,7 +114,7 @@ class SoundConnection(Connection):
         self.stream = Stream(rate_hz, tuple(_channel(*each) for each in enumerate(numbers)))
         self._columns = [number - 1 for number in numbers]
         self._arrived: queue.SimpleQueue[tuple[Array, bool, float]] = queue.SimpleQueue()
-        self._last_arrival = time.monotonic()
+        self._last_arrival = time.perf_counter()
         self._clipping, self._clipped_at = "", -math.inf
         # Asked for one channel, a stereo card would mix its two sides.
         self._start({"device": card.number, "channels": max(stereo, *numbers), "dtype": "int16"})
@@ -154,11 +154,11 @@ class SoundConnection(Connection):
         return True
 
     def _take(self, data: Array, frames: int, times: Any, status: Any) -> None:
-        self._arrived.put((data.take(self._columns, axis=1), status.input_overflow, time.monotonic()))
+        self._arrived.put((data.take(self._columns, axis=1), status.input_overflow, time.perf_counter()))
 
     @property
     def warning(self) -> str:
-        if time.monotonic() - self._clipped_at > _CLIPPING_SHOWN_S:
+        if time.perf_counter() - self._clipped_at > _CLIPPING_SHOWN_S:
             return ""
         return f"{self._clipping} is clipping. Turn the input's gain down in the system's sound settings."
 

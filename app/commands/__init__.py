@@ -1,6 +1,7 @@
-"""The sub-commands. Each module here has a `register(commands)`, and imports Qt only when it runs."""
+"""A module for each sub-command, of its name, with a `register(commands)`. Qt is imported late."""
 
 import argparse
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +28,11 @@ class Commands:
         parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
         parser.set_defaults(run=run)
         return parser
+
+
+def tell(note: str) -> None:
+    """Print a note. A command calls this itself only for one that cannot wait until it ends."""
+    print(f"Note: {note}", file=sys.stderr, flush=True)
 
 
 def add_out_options(parser: argparse.ArgumentParser, metavar: str, help: str, required: bool = True) -> None:

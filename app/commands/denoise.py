@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from myofit.app.analysis import Selection, muscle_channels
-from myofit.app.analysis_options import add_analysis_options, check_out, two_numbers
+from myofit.app.analysis_options import add_analysis_options, two_numbers
 from myofit.app.commands import Commands, Result, add_out_options
 from myofit.app.engine_options import add_engine_options, profile_from
 from myofit.app.file_options import open_from
+from myofit.devices.atomic import check_free
 from myofit.devices.formats.csv_writer import timed, write_csv
 from myofit.dsp.analysis.subtraction import REST_S, RestCheck, Subtraction
 from myofit.dsp.arrays import Floats
@@ -33,7 +34,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(args: argparse.Namespace) -> Result:
-    check_out(args)
+    check_free(args.out, args.force, [args.file], [".csv"])
     settings = profile_from(args).settings
     with open_from(args, args.file) as recording:
         whole = Selection.whole(recording, range(len(recording.channels)))

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from myofit.app.commands import Commands, Result, add_out_options
 from myofit.app.file_options import add_file_options, open_from
+from myofit.devices.atomic import check_free
 from myofit.devices.formats.contents import COUNTS
-from myofit.devices.formats.exporting import check_target, export
+from myofit.devices.formats.exporting import SUFFIXES, export
 
 
 def register(commands: Commands) -> None:
@@ -19,14 +20,12 @@ def register(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> Result:
-    check_target(args.file, args.out, args.force)
+    check_free(args.out, args.force, [args.file], SUFFIXES)
     with open_from(args, args.file) as recording:
         notes = export(recording, args.out, args.counts, args.labels, args.force)
         count = len(recording.channels)
-        units = dict.fromkeys(
-            COUNTS if args.counts else each.unit for each in recording.channels if each.unit
-        )
-        what = f"{count} channel{'s' * (count > 1)}" + (f", in {', '.join(units)}," if units else "")
+        units = dict.fromkeys(COUNTS if args.counts else each.unit for each in recording.channels)
+        what = f"{count} channel{'s' * (count > 1)}" + (f", in {', '.join(units)}," if all(units) else "")
         return Result(
             {"out": str(args.out), "samples": recording.samples, "rate_hz": recording.rate_hz},
             f"Wrote {recording.samples} samples of {what} to {args.out}.",

@@ -8,9 +8,10 @@ import numpy as np
 
 from myofit.app import findings
 from myofit.app.analysis import Selection, band_was_cut, learn_movements, track_tones
-from myofit.app.analysis_options import add_analysis_options, check_out, chosen_channel, two_numbers
+from myofit.app.analysis_options import add_analysis_options, chosen_channel, two_numbers
 from myofit.app.commands import Commands, Result, add_out_options
 from myofit.app.file_options import open_from
+from myofit.devices.atomic import check_free
 from myofit.devices.formats.csv_writer import write_csv
 from myofit.dsp.analysis.band import Band
 from myofit.dsp.analysis.estimators import METHODS
@@ -47,7 +48,7 @@ def register(commands: Commands) -> None:
 
 def _run(args: argparse.Namespace) -> Result:
     if args.out:
-        check_out(args)
+        check_free(args.out, args.force, [args.file, Path(args.movements or args.file)], [".csv"])
     band = Band(*args.band or ())
     with open_from(args, args.file) as recording:
         selection = chosen_channel(recording, args.channel)

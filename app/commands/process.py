@@ -7,7 +7,7 @@ from pathlib import Path
 
 from myofit.app.commands import Commands, Result, add_out_options
 from myofit.app.conversion import write_session
-from myofit.app.engine_options import add_engine_options, profile_from
+from myofit.app.engine_options import add_engine_options, on_calibration, profile_from
 from myofit.app.engines import file_engine, own_profile
 from myofit.app.file_options import add_file_options, open_from
 from myofit.devices.atomic import check_free
@@ -17,7 +17,6 @@ from myofit.dsp.advice import stream_notes
 from myofit.dsp.arrays import Floats
 from myofit.dsp.contractions import contractions
 from myofit.dsp.engine import Engine
-from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Chunk
 from myofit.dsp.frames import Edge
 
@@ -38,13 +37,10 @@ def register(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> Result:
     if args.out:
-        if args.out.suffix.lower() not in (".csv", ".h5"):
-            raise MyofitError(f"Cannot tell what to write to {args.out.name}. End its name in .csv or .h5.")
-        check_free(args.out, args.force)
-        if args.out.exists() and args.file.exists() and args.out.samefile(args.file):
-            raise MyofitError(f"{args.out} is the file being read. Choose another name for the result.")
+        check_free(args.out, args.force, [args.file], [".csv", ".h5"])
     with open_from(args, args.file) as recording:
-        engine = file_engine(recording, profile_from(args, own_profile(recording)))
+        profile = profile_from(args, own_profile(recording))
+        engine = file_engine(recording, profile)
         edges: list[Edge] = []
         chunks = _chunks(engine, recording, edges)
         if not args.out:
@@ -66,7 +62,11 @@ def run(args: argparse.Namespace) -> Result:
     lines = [f"{each['onset_s']:9.2f} – {each['offset_s']:8.2f} s  {each['channel']}" for each in found]
     for name in (stream.channels[index].name for index in stream.emg):
         lines.append(f"{name}: {counts[name]} contraction{'s' * (counts[name] != 1)}")
-    notes = [*recording.notes, *stream_notes(stream, engine.settings)]
+    notes = [*recording.notes, *on_calibration(profile, engine), *stream_notes(stream, engine.settings)]
+    if stream.feedback is None and (
+        forces := [each.name for each in stream.channels if each.kind == "force"]
+    ):
+        notes.append(f"The feedback comes from the hand model. To use {forces[0]}, name it with --piezo.")
     return Result({"contractions": found}, "\n".join(lines), notes)
 
 

@@ -2,20 +2,26 @@
 
 import argparse
 import time
+from collections import deque
 from contextlib import closing, suppress
 
-from myofit.app.commands import Commands, Result, add_out_options
-from myofit.app.engine_options import add_engine_options, profile_from
+from myofit.app.commands import Commands, Result, add_out_options, tell
+from myofit.app.engine_options import add_engine_options, on_calibration, profile_from
 from myofit.app.engines import make_engine, with_roles
 from myofit.app.live import LiveRun
 from myofit.app.recorder import Recorder
 from myofit.app.source_options import add_source_options, source_from
 from myofit.devices.atomic import check_free
+from myofit.devices.sample_rate import measure_rate
 from myofit.devices.source import SourceSpec
 from myofit.devices.sources import make_source
+from myofit.dsp.advice import stream_notes
 from myofit.dsp.errors import MyofitError
 
 _LONGEST_S = 24 * 3600
+_LOOK_S = 0.1
+_PACE_S = 4  # the last seconds, over which the pace of the samples is judged
+_WRONG_PACE = 0.1
 _SILENCE_S = 10
 """How long a source may stay away before a recording that is past its time is given up."""
 
@@ -34,17 +40,24 @@ def run(args: argparse.Namespace) -> Result:
             f"--seconds {args.seconds:g} is out of range. Give more than 0, up to {_LONGEST_S}."
         )
     profile = profile_from(args)
-    check_free(args.out, args.force)
+    check_free(args.out, args.force, endings=[".h5", ".hdf5"])
     with closing(make_source(source_from(args) or profile.source or SourceSpec(rate_hz=args.rate))) as source:
         stream = with_roles(source.open(), profile)
         wanted = max(1, round(args.seconds * stream.rate_hz))
         live = LiveRun(source, make_engine(stream, profile), wanted)
         recorder = live.start_recording(args.out, {}, overwrite=args.force)
-        notes = list(source.notes)
+        notes = [
+            *source.notes,
+            *on_calibration(profile, live.engine),
+            *stream_notes(stream, profile.settings),
+        ]
+        arrivals: deque[tuple[float, int]] = deque(maxlen=round(_PACE_S / _LOOK_S))
         try:
-            live.start()
             with suppress(KeyboardInterrupt):
-                _wait(live, recorder, args.seconds, notes)
+                live.start()
+                for note in notes:
+                    tell(note)
+                _watch(live, recorder, args.seconds, arrivals)
         finally:
             live.stop()
     if recorder.error or live.error:
@@ -54,19 +67,32 @@ def run(args: argparse.Namespace) -> Result:
     if live.lost:
         text += f", of which {'about ' * live.loss_estimated}{live.lost} were lost"
     data = {"samples": samples, "lost_samples": live.lost, "rate_hz": stream.rate_hz}
-    return Result(data, f"{text}.", notes)
+    return Result(data, f"{text}.", _on_pace(arrivals, stream.rate_hz))
 
 
-def _wait(live: LiveRun, recorder: Recorder, seconds: float, notes: list[str]) -> None:
+def _watch(live: LiveRun, recorder: Recorder, seconds: float, arrivals: deque[tuple[float, int]]) -> None:
     """Until the samples are in, the disk fails, or the time is up and the source has stayed away."""
-    started = heard = time.monotonic()
-    seen = 0
-    while not live.ended.wait(0.1) and not recorder.error:
-        now = time.monotonic()
-        if live.source.warning and live.source.warning not in notes:
-            notes.append(live.source.warning)
-        if live.history.end > seen:
-            seen, heard = live.history.end, now
+    started = heard = time.perf_counter()
+    seen, told = 0, set[str]()
+    while not live.ended.wait(_LOOK_S) and not recorder.error:
+        now, end = time.perf_counter(), live.history.end
+        if (warning := live.source.warning) and warning not in told:
+            told.add(warning)
+            tell(warning)
+        if end > seen:
+            arrivals.append((now, end - seen))
+            seen, heard = end, now
         elif now - started > seconds and now - heard > _SILENCE_S:
-            notes.append(f"The recording is short: {live.source.title} fell silent and did not come back.")
+            tell(f"The recording is short: {live.source.title} fell silent and did not come back.")
             return
+
+
+def _on_pace(arrivals: deque[tuple[float, int]], rate_hz: float) -> list[str]:
+    """A wrong rate would make every time in the session wrong."""
+    measured_hz = measure_rate(list(arrivals)) if len(arrivals) == arrivals.maxlen else None
+    if not measured_hz or abs(measured_hz / rate_hz - 1) < _WRONG_PACE:
+        return []
+    return [
+        f"The samples came at about {measured_hz:g} Hz, but the session says {rate_hz:g} Hz. "
+        "Check --rate, and that the baud rate can carry it."
+    ]

@@ -23,9 +23,7 @@ def register(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> Result:
-    if args.out.suffix.lower() != ".pdf":
-        raise MyofitError(f"The report is a PDF, but {args.out.name} is not named so. End its name in .pdf.")
-    check_free(args.out, args.force)
+    check_free(args.out, args.force, [args.file], [".pdf"])
     if args.file.is_file() and not is_session(args.file):
         raise MyofitError(
             f"{args.file.name} is not a Myofit session. Make one of it with `myofit process FILE --out F.h5`."

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from myofit.app.commands import Commands, Result, add_out_options
-from myofit.app.engine_options import add_engine_options, profile_from
+from myofit.app.engine_options import add_engine_options, on_calibration, profile_from
 from myofit.app.engines import file_engine, own_profile
 from myofit.app.file_options import add_file_options, open_from
 from myofit.devices.atomic import check_free
@@ -28,7 +28,7 @@ def register(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> Result:
     if args.out:
-        check_free(args.out, args.force)
+        check_free(args.out, args.force, [args.file])
     with open_from(args, args.file) as recording:
         profile = profile_from(args, own_profile(recording))
         engine = file_engine(recording, profile)
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> Result:
     for name, value in changes.items():
         spec = SPECS[name]
         lines.append(f"  {spec.label}: {spec.show(getattr(before.settings, name))} → {spec.show(value)}")
-    notes = list(recording.notes)
+    notes = [*recording.notes, *on_calibration(profile, engine)]
     if len(counts) < recording.samples:
         notes.append(f"The first {LONGEST_S:g} s were used.")
     data = {"before": before.figures._asdict(), "after": after.figures._asdict(), "changes": changes}

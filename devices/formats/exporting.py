@@ -12,20 +12,10 @@ from myofit.devices.formats.edf_writer import write_edf
 from myofit.devices.formats.outgoing import Outgoing
 from myofit.devices.recording import Recording
 from myofit.dsp.arrays import Array, Floats
-from myofit.dsp.errors import MyofitError
 
 SUFFIXES = (".csv", ".edf", ".bdf", ".wav")
 
 _LARGEST_WAV_BYTES = 2**32 - 2**16
-
-
-def check_target(source: Path, path: Path, overwrite: bool) -> None:
-    """Refuses what `export` would, before a long recording is read."""
-    if path.suffix.lower() not in SUFFIXES:
-        raise MyofitError(f"Myofit cannot export to {path.name}. End the name in {', '.join(SUFFIXES)}.")
-    if path.exists() and source.exists() and path.samefile(source):
-        raise MyofitError(f"{path} is the recording itself. Choose another name.")
-    check_free(path, overwrite)
 
 
 def export(
@@ -37,7 +27,7 @@ def export(
     progress: Progress = no_progress,
 ) -> list[str]:
     """The name's ending chooses the format. Returns notes on whatever the format could not hold."""
-    check_target(recording.path, path, overwrite)
+    check_free(path, overwrite, [recording.path], SUFFIXES)
     outgoing, suffix = Outgoing(recording, counts, progress), path.suffix.lower()
     if suffix == ".csv":
         names = [channel.name for channel in outgoing.channels]

@@ -6,17 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from myofit.devices.atomic import writing
+from myofit.devices.atomic import check_free, writing
+from myofit.devices.formats.contents import Progress
 from myofit.devices.session import layout
 from myofit.devices.session.annotations import annotations_of
 from myofit.devices.session.reader import Session
 from myofit.devices.session.writer import Item, SessionWriter
 from myofit.devices.stored import blaming
-from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Checkpoint, Event
 from myofit.dsp.stream import Stream
-
-Progress = Callable[[float], None]
 
 _NO_FREE_TEXT = ("settings", "calibration", "hand", "lift", "new_object", "gap")
 _VOCABULARY = """
@@ -44,8 +42,7 @@ def anonymise(
     Names of channels, markers and movements stay where they are plain words of the trade, such as
     "EMG 2" or "wrist flexion"; all others are numbered.
     """
-    if path.exists() and path.samefile(session.path):
-        raise MyofitError(f"{path.name} is the session itself. Give the copy another name.")
+    check_free(path, overwrite, [session.path])
     names = _Names(str(session.about.get("patient", "")))
     channels = tuple(
         replace(each, name=names.of(each.name, "Channel"), unit=each.unit if names.plain(each.unit) else "")

@@ -2,6 +2,7 @@
 
 import zlib
 from collections import Counter, defaultdict
+from contextlib import suppress
 from importlib.metadata import version
 from io import BytesIO
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 from myofit.devices.atomic import writing
 from myofit.devices.session import layout
 from myofit.devices.session.appending import Appender
+from myofit.devices.session.disk import Disk
 from myofit.dsp.arrays import Array
 from myofit.dsp.events import Checkpoint, Chunk, Event
 from myofit.dsp.frames import frame_dtype
@@ -49,6 +51,9 @@ class SessionWriter:
         with h5py.File(image, "w") as file:
             _describe(file, stream, start, about)
             self._create_datasets(file, len(stream.channels))
+        if overwrite:
+            with suppress(OSError):
+                Disk(path).close()  # refuses one that is still being recorded, which would go on unseen
         with writing(path, overwrite) as scratch:
             scratch.write_bytes(image.getbuffer())
         self._appender: Appender | None = Appender(path)

@@ -129,7 +129,7 @@ def test_denoise_learns_from_the_range_it_is_given(myofit, refusal, tmp_path, ou
     assert "not at rest" in capsys.readouterr().err
     assert "too short" in refusal("denoise", path, "--out", out, "--force", "--rest", "5,9")
     assert "too little rest" in refusal("denoise", path, "--out", out, "--force", "--rest", "3,3.1")
-    assert "CSV" in refusal("denoise", path, "--out", tmp_path / "out.wav")
+    assert ".csv" in refusal("denoise", path, "--out", tmp_path / "out.wav")
 
 
 @pytest.mark.parametrize("command", ["denoise", "frequencies"])

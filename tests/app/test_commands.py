@@ -1,14 +1,21 @@
 """The command line as a whole, and the commands that run the engine."""
 
+import errno
+import itertools
 import json
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from support.signals import bursts, write_table
 
 from myofit.app.cli import build_parser, main
+from myofit.app.engines import file_engine
+from myofit.devices.formats.opening import open_recording
+from myofit.devices.profile import Profile, save_profile
 from myofit.dsp.settings import SPECS, Settings
 
 
@@ -34,6 +41,12 @@ def modules_after(*commands):
 def test_help_imports_neither_qt_nor_scipy_signal():
     helps = [["--help"], *([name, "--help"] for name in build_parser()[1])]
     assert not {"PySide6", "pyqtgraph", "scipy.signal", "sklearn"} & modules_after(*helps)
+
+
+def test_a_command_imports_no_other():
+    own = {name for name in modules_after(["info", "--help"]) if name.startswith("myofit.app.commands.")}
+    assert own == {"myofit.app.commands.info"}
+    assert all(list(build_parser(name)[1]) == [name] for name in build_parser()[1])
 
 
 def test_commands_without_a_patient_need_no_qt(table, tmp_path):
@@ -85,11 +98,33 @@ def test_nothing_is_overwritten_without_force(myofit, refusal, table, tmp_path):
     out = tmp_path / "out.csv"
     out.write_text("mine")
     assert "--force" in refusal("process", table, "--out", out)
-    assert "--force" in refusal("record", "--source", "demo", "--seconds", 1, "--out", out)
-    assert "being read" in refusal("process", table, "--out", table, "--force")
+    (tmp_path / "out.h5").touch()
+    assert "--force" in refusal("record", "--source", "demo", "--seconds", 1, "--out", tmp_path / "out.h5")
     assert out.read_text() == "mine"
     myofit("process", table, "--out", out, "--force")
     assert out.read_text().startswith("time_s,")
+
+
+@pytest.mark.parametrize("command", ["process", "export", "denoise", "frequencies", "tune", "train"])
+def test_not_even_force_replaces_the_recording_being_read(refusal, table, command):
+    before = table.read_bytes()
+    assert "being read" in refusal(command, table, "--out", table, "--force")
+    assert table.read_bytes() == before
+
+
+@pytest.mark.parametrize("refusals", [2, 1000])
+def test_a_file_that_windows_holds_open_is_waited_for(table, tmp_path, monkeypatch, capsys, refusals):
+    out, move, tries = tmp_path / "out.csv", Path.replace, itertools.count()
+
+    def held(scratch, path):
+        if next(tries) < refusals:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        move(scratch, path)
+
+    monkeypatch.setattr(Path, "replace", held)
+    failed = main(["export", str(table), "--out", str(out)])
+    assert failed == (refusals > 2) == ("open in a program" in capsys.readouterr().err)
+    assert set(tmp_path.iterdir()) == ({table} if failed else {table, out})
 
 
 def test_record_takes_exactly_the_time_asked_for(myofit, tmp_path):
@@ -116,6 +151,8 @@ def test_record_takes_exactly_the_time_asked_for(myofit, tmp_path):
         (["process", "absent.csv"], "absent.csv"),
         (["process", "absent.csv", "--out", "result.txt"], ".csv or .h5"),
         (["record", "--port", "absent", "--seconds", "1", "--out", "never.h5"], "absent"),
+        (["record", "--source", "demo", "--seconds", "1", "--out", "session.csv"], ".h5"),
+        (["record", "--source", "demo", "--seconds", "1", "--out", "x" * 300 + ".h5"], "Could not write"),
         (["proces"], "invalid choice"),
     ],
 )
@@ -136,13 +173,31 @@ def test_a_low_rate_is_told_what_became_of_the_band(tmp_path, capsys):
     assert "20–90 Hz" in capsys.readouterr().err
 
 
+def test_a_force_that_is_not_the_feedback_is_pointed_out(tmp_path, capsys):
+    path = write_table(tmp_path / "grip.csv", {"emg": bursts([], 1), "fsr": np.arange(1000) % 9}, 1000)
+    for flags in ([], ["--piezo", "fsr"]):
+        assert main(["process", str(path), *flags]) == 0
+        assert ("--piezo" in capsys.readouterr().err) == (not flags)
+
+
+@pytest.mark.parametrize("unit", ["", "mV"])
+def test_a_calibration_that_does_not_fit_is_told(table, tmp_path, capsys, unit):
+    with open_recording(table) as recording:
+        engine = file_engine(recording, Profile(Settings()))
+    channels = tuple(replace(each, unit=unit) for each in engine.stream.channels)
+    calibration = replace(engine.calibration, origin="measured")
+    save_profile(Profile(Settings(), calibration, None, channels, None, 1000.0), tmp_path / "p.json")
+    assert main(["process", str(table), "--profile", str(tmp_path / "p.json")]) == 0
+    assert ("guessed anew" in capsys.readouterr().err) == bool(unit)
+
+
 def test_an_unforeseen_error_goes_to_the_log(monkeypatch, capsys):
     monkeypatch.setattr("myofit.app.commands.simulate.grip", lambda _: 1 / 0)
     assert main(["simulate"]) == 1
     message = capsys.readouterr().err
     assert "Traceback" not in message
-    with open(message.partition("The details are in ")[2].strip().removesuffix("."), encoding="utf-8") as log:  # noqa: PTH123
-        assert "ZeroDivisionError" in log.read()
+    log = Path(message.partition("The details are in ")[2].strip().removesuffix("."))
+    assert "ZeroDivisionError" in log.read_text("utf-8")
 
 
 def test_every_default_is_valid_and_listed(myofit):

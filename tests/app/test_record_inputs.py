@@ -2,17 +2,21 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import wave
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from support.boards import BOARDS, Bitalino, muscle_counts
 from support.terminal import Terminal, text_lines, wait_until
 
+from myofit.app.cli import main
 from myofit.devices.formats.opening import open_recording
+from myofit.dsp.errors import MyofitError
 
 SAMPLES = 5000
 
@@ -83,6 +87,45 @@ def test_the_recording_survives_a_pulled_cable(myofit, tmp_path, exported):
     arrived = rows[~np.isnan(rows[:, 0])]
     assert 0 < said["lost_samples"] == len(rows) - len(arrived)
     np.testing.assert_array_equal(arrived, counts[: len(arrived)])
+
+
+def test_a_wrong_rate_is_told(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("myofit.app.commands.record._PACE_S", 1.2)
+    with Terminal(tmp_path) as far:
+        far.play(text_lines(muscle_counts(4000, 1)), 200)
+        words = ["--port", far.port, "--rate", "1000", "--seconds", "0.9", "--out", str(tmp_path / "out.h5")]
+        assert main(["record", *words]) == 0
+    assert "but the session says 1000 Hz" in capsys.readouterr().err
+
+
+def test_a_board_whose_names_suggest_no_muscle_is_still_recorded(myofit, tmp_path, exported):
+    with Terminal(tmp_path) as far:
+        far.play([b"fsr:%d\n" % count for count in range(100)])
+        myofit("record", "--port", far.port, "--rate", 100, "--seconds", 1, "--out", tmp_path / "out.h5")
+    np.testing.assert_array_equal(exported()[:, 0], range(100))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl+C to one process")
+def test_ctrl_c_keeps_a_whole_session(myofit, tmp_path):
+    out = tmp_path / "out.h5"
+
+    def has_samples():
+        with suppress(MyofitError), open_recording(out) as session:
+            return session.samples
+
+    script = (  # a shell may have started the tests with Ctrl+C ignored
+        "import signal, sys\nfrom myofit.app.cli import main\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\nsys.exit(main())"
+    )
+    words = ["record", "--source", "demo", "--seconds", "600", "--out", out, "--json"]
+    with subprocess.Popen([sys.executable, "-c", script, *words], stdout=subprocess.PIPE) as recording:
+        try:
+            wait_until(has_samples, 120)
+        finally:
+            recording.send_signal(signal.SIGINT)
+        said = json.load(recording.stdout)
+    verified = myofit("verify", out)
+    assert (recording.returncode, verified["interrupted"], verified["samples"]) == (0, False, said["samples"])
 
 
 @pytest.mark.skipif(

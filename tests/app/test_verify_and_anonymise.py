@@ -90,7 +90,7 @@ def test_anonymise_overwrites_nothing_unasked_and_never_the_session(path, myofit
     copy = path.with_name("copy.h5")
     copy.write_text("mine")
     assert "--force" in refusal("anonymise", path, "--out", copy)
-    assert "the session itself" in refusal("anonymise", path, "--out", path, "--force")
+    assert "the file being read" in refusal("anonymise", path, "--out", path, "--force")
     assert myofit("anonymise", path, "--out", copy, "--force")["samples"] == 9000
 
 

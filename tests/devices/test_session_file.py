@@ -208,6 +208,16 @@ def test_edits_of_markers_leave_the_recording_as_it_was(path):
         assert not session.markers and not session.labels
 
 
+def test_a_session_is_not_replaced_while_it_is_recorded(tmp_path):
+    stream, items = eventful()
+    with SessionWriter(tmp_path / "s.h5", stream, items[0], {}) as writer:
+        writer.write(items[1])
+        with pytest.raises(MyofitError, match="still being recorded"):
+            SessionWriter(writer.path, stream, items[0], {}, overwrite=True)
+    with Session(writer.path) as session:
+        assert session.samples == len(items[1].counts)
+
+
 def test_a_session_can_be_read_but_not_edited_while_it_is_recorded(tmp_path):
     stream, items = eventful()
     with SessionWriter(tmp_path / "s.h5", stream, items[0], {}) as writer:
