@@ -154,6 +154,8 @@ class Examiner(QObject):
             self.stop(task.abandoned)
         elif run.ended.is_set():
             self.stop("The signal ended during the test.")
+        elif any(self._bench.prompt):
+            self.stop("The patient was given other prompts during the test.")
         elif run.guard and run.guard.armed:
             run.guard.stop("Stopped until a test's settings were put back. Arm it again.")
             self.stop("The real hand was armed during the test.")

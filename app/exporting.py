@@ -6,21 +6,19 @@ from pathlib import Path
 from PySide6.QtWidgets import (
     QButtonGroup,
     QCheckBox,
-    QDialog,
-    QFileDialog,
-    QProgressBar,
-    QPushButton,
     QRadioButton,
     QWidget,
 )
 
 from myofit.app import preferences
+from myofit.app.choosing_files import ask_save
 from myofit.app.importing import open_interactively, without_flags
 from myofit.app.tasks import Task
 from myofit.devices.filenames import safe_name
 from myofit.devices.formats.exporting import export
 from myofit.devices.recording import Recording
-from myofit.widgets.parts import Card, Notice, column, label, row
+from myofit.widgets.dialog import Dialog
+from myofit.widgets.parts import Card, Notice, ShareBar, column, label, row
 
 _FORMATS = {
     ".csv": ("CSV", "For spreadsheets, MATLAB, Python and R. Exact, with lost samples as empty cells."),
@@ -44,10 +42,9 @@ def export_interactively(parent: QWidget, source: Path | Recording) -> None:
         dialog.deleteLater()
 
 
-class ExportDialog(QDialog):
+class ExportDialog(Dialog):
     def __init__(self, parent: QWidget, recording: Recording) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export")
+        super().__init__(parent, "Export", "Export…")
         self._recording = recording
         self._task: Task | None = None
         self._target = Path()
@@ -64,18 +61,13 @@ class ExportDialog(QDialog):
             about.setIndent(_INDENT)
             self._choices.body.addLayout(column(button, about, gap=0))
         self._options = Card("Values", self.counts, self.labels)
-        self.progress, self.outcome = QProgressBar(maximum=100), Notice()
+        self.progress, self.outcome = ShareBar(), Notice()
         self.progress.hide()
-        self.cancel, self.ok = QPushButton("Cancel", autoDefault=False), QPushButton("Export…", default=True)
-        self.ok.setProperty("look", "primary")
         parts = (label(recording.path.name, "title", wrap=True), self._choices, self._options, self.progress)
-        layout = column(*parts, self.outcome, None, row(None, self.cancel, self.ok), gap=10)
-        layout.setContentsMargins(18, 16, 18, 16)
+        layout = self.lay_out(*parts, self.outcome, None, row(None, self.cancel, self.ok))
         layout.setSizeConstraint(layout.SizeConstraint.SetMinimumSize)
-        self.setLayout(layout)
         group.buttonToggled.connect(self._follow_format)
-        self.formats.get(preferences.recall("export_format", ""), self.formats[".csv"]).setChecked(True)
-        self.cancel.clicked.connect(self.reject)
+        self.formats.get(preferences.recall("export.format", ""), self.formats[".csv"]).setChecked(True)
         self.ok.clicked.connect(self._export)
 
     def done(self, result: int) -> None:
@@ -90,27 +82,20 @@ class ExportDialog(QDialog):
     def _export(self) -> None:
         suffix = next(suffix for suffix, button in self.formats.items() if button.isChecked())
         name = safe_name(self._recording.path.stem) + suffix
-        folder = preferences.recall("export_folder", str(Path.home()))
-        kinds = f"{_FORMATS[suffix][0]} files (*{suffix})"
-        typed = QFileDialog.getSaveFileName(self, "Export", str(Path(folder, name)), kinds)[0]
-        if not typed:
+        target = ask_save(self, "Export", name, f"{_FORMATS[suffix][0]} files (*{suffix})")
+        if target is None:
             return
-        confirmed = typed.lower().endswith(suffix)  # the file dialog asked about this very name, if it exists
-        self._target = target = Path(typed if confirmed else typed + suffix)
-        preferences.remember("export_format", suffix)
-        preferences.remember("export_folder", str(target.parent))
+        self._target = target.path
+        preferences.remember("export.format", suffix)
         recording, counts, labels = self._recording, self.counts.isChecked(), self.labels.isChecked()
         self._task = Task(
-            self, lambda progress: export(recording, target, counts, labels, confirmed, progress)
+            self, lambda progress: export(recording, target.path, counts, labels, target.overwrite, progress)
         )
-        self._task.progressed.connect(self._advance)
+        self._task.progressed.connect(self.progress.show_share)
         self._task.done.connect(self._succeed)
         self._task.failed.connect(self._fail)
         self.outcome.say("")
         self._set_busy(True)
-
-    def _advance(self, share: float) -> None:
-        self.progress.setValue(round(100 * share))
 
     def _succeed(self, notes: list[str]) -> None:
         self._set_busy(False)

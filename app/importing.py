@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QPushButton, QWidget
 
 from myofit.app.tasks import Progress, Task
 from myofit.devices.formats.contents import Contents, Decimal
@@ -19,15 +19,15 @@ from myofit.devices.session.reader import is_session
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.stream import MAX_RATE_HZ
+from myofit.widgets.dialog import Dialog
 from myofit.widgets.import_table import ImportTable
-from myofit.widgets.parts import Notice, column, label, row
+from myofit.widgets.parts import Notice, ShareBar, label, row
 
 _SKETCH_S = 30
 _USUAL_RATE_HZ = 1000
 _SKETCH_VALUES = 4_000_000
 _SITES = 2
 _ASKING_SIZE = (940, 600)
-_WAITING_WIDTH = 460
 _FLAG_ADVICE = re.compile(r"(?<=[.;]) (?:[^.;]* )?--\w.*")
 
 
@@ -50,44 +50,35 @@ def without_flags(message: str) -> str:
     return re.sub(r";$", ".", _FLAG_ADVICE.sub("", message))
 
 
-class ImportDialog(QDialog):
+class ImportDialog(Dialog):
     """Closes by itself if the file leaves nothing to ask or to tell."""
 
     def __init__(self, parent: QWidget, path: Path) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Open a recording")
-        self.setMinimumWidth(_WAITING_WIDTH)
+        super().__init__(parent, "Open a recording", "Open")
         self.recording: Recording | None = None
         self._path = path
         self._found: _Found | None = None
         self._task: Task | None = None
         self._other_mark: Decimal | None = None
-        self.summary, self.progress = label("Reading…", "muted"), QProgressBar(maximum=100)
+        self.summary, self.progress = label("Reading…", "muted"), ShareBar()
         self.table, self.notes, self.problem = ImportTable(), Notice(), Notice()
         self.rate = QDoubleSpinBox(maximum=MAX_RATE_HZ, decimals=3, suffix=" Hz")
         self.rate.setAccessibleName("Sample rate")
         self.rate.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
         self.rate.setSpecialValueText("Not stated")
-        self.mark, self.cancel, self.ok = (
-            QPushButton(text, autoDefault=False) for text in ("", "Cancel", "Open")
-        )
-        self.ok.setProperty("look", "primary")
-        self.ok.setDefault(True)
+        self.mark = QPushButton()
         self._asking = (self.table, label("Sample rate"), self.rate, self.ok)
         buttons = row(self._asking[1], self.rate, self.mark, None, self.cancel, self.ok)
         title = label(path.name, "title", wrap=True)
-        layout = column(
-            title, self.summary, self.progress, self.table, self.notes, self.problem, buttons, gap=10
+        layout = self.lay_out(
+            title, self.summary, self.progress, self.table, self.notes, self.problem, buttons
         )
-        layout.setContentsMargins(18, 16, 18, 16)
         layout.setStretchFactor(self.table, 1)
-        self.setLayout(layout)
         for part in (*self._asking, self.mark):
             part.hide()
         self.table.changed.connect(self._try)
         self.rate.valueChanged.connect(self._try)
         self.mark.clicked.connect(self._change_mark)
-        self.cancel.clicked.connect(self.reject)
         self.ok.clicked.connect(self.accept)
         QTimer.singleShot(0, self, self._start)
 
@@ -123,7 +114,7 @@ class ImportDialog(QDialog):
         self._task = Task(
             self, lambda progress: _find(path, decimal, progress), lambda found: found.contents.close()
         )
-        self._task.progressed.connect(self._advance)
+        self._task.progressed.connect(self.progress.show_share)
         self._task.done.connect(self._show)
         self._task.failed.connect(self._fail)
 
@@ -131,16 +122,13 @@ class ImportDialog(QDialog):
         for part in (*self._asking, self.mark):
             part.setEnabled(enabled)
 
-    def _advance(self, share: float) -> None:
-        self.progress.setValue(round(100 * share))
-
     def _fail(self, message: str) -> None:
         self._task = None
         self.progress.hide()
         self.summary.setText("This file cannot be opened.")
         self.problem.say(without_flags(message), "bad")
         self.cancel.setText("Close")
-        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        self.grow_to_fit()
 
     def _show(self, found: _Found) -> None:
         self._task, self._found = None, found

@@ -43,6 +43,8 @@ def moments(session: Session) -> list[Moment]:
             Moment(at, at, "change", _settings_text({k: v for e in changes for k, v in e.data.items()}))
         )
     for event in session.events:
+        if event.kind == "calibration" and event.data.get("origin") == "provisional":
+            continue  # renewed every few seconds, and by nobody
         if text := _CHANGES.get(event.kind) or (
             event.kind == "hand" and event.data.get("halted") and "Stop pressed"
         ):

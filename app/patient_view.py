@@ -1,7 +1,5 @@
 """What the patient is shown, and the window that shows nothing else."""
 
-from contextlib import suppress
-
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QMouseEvent, QPalette
@@ -9,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from myofit.app.bench import Bench
 from myofit.app.examiner import Examiner
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.top_bar import TopBar
-from myofit.dsp.errors import MyofitError
 from myofit.dsp.frames import Frames
 from myofit.dsp.outcomes.grasp import Grasp
 from myofit.dsp.outcomes.reaching import RANGES, Fitts, TargetAchievement
@@ -82,12 +80,6 @@ def _of_test(scene: Scene, task: Task, examiner: Examiner) -> Scene:
     return scene._replace(pose=cue.movement)
 
 
-def dress(stage: Stage, bench: Bench) -> None:
-    """Draw the hand that this patient lacks."""
-    with suppress(MyofitError):
-        stage.hand.set_side(bench.patient.details.side)
-
-
 class PatientView(QWidget):
     """F11 or a double click closes it; Esc also stops the hand. Other keys are the main window's."""
 
@@ -98,17 +90,11 @@ class PatientView(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
-        self._window, self._bench, self.stage = window, bench, Stage()
+        self._window, self._bench, self.stage = window, bench, Stage(PatientHand(bench))
         layout = column(self.stage)
         layout.setContentsMargins(_MARGIN, _MARGIN // 2, _MARGIN, _MARGIN)
         self.setLayout(layout)
         bench.ticked.connect(self._refresh)
-        for signal in (bench.patient_changed, bench.records_changed):
-            signal.connect(self._dress)
-        self._dress()
-
-    def _dress(self) -> None:
-        dress(self.stage, self._bench)
 
     def _refresh(self) -> None:
         self.stage.show_scene(present_scene(self._bench))
@@ -128,10 +114,14 @@ class PatientView(QWidget):
         self.close()
 
 
+def shown_patient_view(window: QWidget) -> PatientView | None:
+    return next((view for view in window.findChildren(PatientView) if view.isVisible()), None)
+
+
 def show_patient_view(window: QWidget, bench: Bench) -> PatientView | None:
     """Fill another monitor if there is one, and else the window's own. If it is open already, close it."""
-    if shown := [view for view in window.findChildren(PatientView) if view.isVisible()]:
-        shown[0].close()
+    if shown := shown_patient_view(window):
+        shown.close()
         return None
     screen = next(
         (each for each in QGuiApplication.screens() if each is not window.screen()), window.screen()

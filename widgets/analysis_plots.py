@@ -10,13 +10,14 @@ from PySide6.QtCore import QRectF
 from myofit.dsp.analysis.spectrum import Spectrogram
 from myofit.dsp.arrays import Floats
 from myofit.widgets.plots import Plots, Tint, min_max, pen, resolve
+from myofit.widgets.words import unit_name
 
 _COLUMNS = 700
 _SHADES = 256
 
 
 def with_unit(name: str, unit: str) -> str:
-    return escape(f"{name} ({unit or 'as stored'})")
+    return escape(f"{name} ({unit_name(unit)})")
 
 
 class AnalysisPlots(Plots):

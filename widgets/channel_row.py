@@ -1,8 +1,10 @@
 """One channel on the Connect page: its name, role and kind, its raw trace, and the verdict on it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from html import escape
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -14,9 +16,7 @@ from myofit.dsp.stream import Channel, Stream
 from myofit.widgets import theme
 from myofit.widgets.parts import Picture, column, guard_wheel, label, row, set_look
 from myofit.widgets.plots import Plots, min_max, pen, round_tick
-
-ROLES = {"close": "Close", "open": "Open", "emg": "Further EMG", "feedback": "Feedback", "other": "Not used"}
-KINDS = {"raw": "Raw EMG", "envelope": "Envelope sensor", "piezo": "Piezo", "force": "Force"}
+from myofit.widgets.words import KINDS, ROLES, handy_unit, unit_name, with_minus
 
 _LONGEST_NAME = 40
 _LARGEST_DRAWN = 1e15
@@ -47,10 +47,13 @@ class _Preview(Plots):
 
     def configure(self, stream: Stream, index: int) -> None:
         self._stream, self._index, self._reach = stream, index, 0.0
-        unit = stream.channels[index].unit.replace("uV", "µV")
-        self._plot.getAxis("left").setLabel(escape(unit or "value"))
+        self._name_unit(unit_name(stream.channels[index].unit))
         self.curve.clear()
         self._colour()
+
+    def _name_unit(self, unit: str) -> None:
+        if (axis := self._plot.getAxis("left")).labelText != escape(unit):
+            axis.setLabel(escape(unit))
 
     def draw(self, counts: Floats, end: int) -> None:
         if not self._stream:
@@ -68,15 +71,18 @@ class _Preview(Plots):
         least = 4 * abs(channel.scale) if channel.limits or not swing else 0
         self._reach = max(_HEADROOM * swing, _SHRINK * self._reach, least)
         self._plot.setYRange(middle - self._reach, middle + self._reach, padding=0)
-        self._plot.getAxis("left").setTicks([_ticks(middle, _CLEAR_OF_EDGE * self._reach)])
+        factor, unit = handy_unit(abs(middle) + self._reach, channel.unit)
+        self._name_unit(unit)
+        ticks = _ticks(middle, _CLEAR_OF_EDGE * self._reach)
+        self._plot.getAxis("left").setTicks([[(tick, with_minus(f"{tick * factor:g}")) for tick in ticks]])
 
 
-def _ticks(middle: float, reach: float) -> list[tuple[float, str]]:
-    """The lowest and highest round values in reach, and the one between if that is round too."""
+def _ticks(middle: float, reach: float) -> list[float]:
+    """The lowest and highest round values in reach, and between them 0 or a round middle."""
     step = round_tick(max(reach, abs(middle) * 1e-9))
     low, high = math.ceil((middle - reach) / step), math.floor((middle + reach) / step)
-    steps = {low, high} if (low + high) % 2 else {low, (low + high) // 2, high}
-    return [(count * step, f"{count * step:g}") for count in steps]
+    between = 0 if low < 0 < high else low if (low + high) % 2 else (low + high) // 2
+    return [count * step for count in {low, between, high}]
 
 
 class ChannelRow(QWidget):
@@ -89,7 +95,7 @@ class ChannelRow(QWidget):
         self.name = QLineEdit(maxLength=_LONGEST_NAME)
         self.name.setAccessibleName(f"Name of channel {index + 1}")
         self.name.setMinimumWidth(70)
-        self.name.setMaximumWidth(140)
+        self.name.setMaximumWidth(260)
         self.name.editingFinished.connect(self._edit)
         self.role = self._choice(ROLES, "Role")
         self.kind = self._choice(KINDS, "Kind")
@@ -102,10 +108,11 @@ class ChannelRow(QWidget):
         number = label(str(index + 1), "muted")
         number.setFixedWidth(18)
         editors = row(number, self.name, self.role, self.kind, None, self._sign, self.verdict)
+        editors.setStretchFactor(self.name, 100)
         self.setLayout(layout := column(editors, self.remedy, gap=4))
         layout.addWidget(self.preview, 1)
 
-    def _choice(self, titles: dict[str, str], what: str) -> QComboBox:
+    def _choice(self, titles: Mapping[Any, str], what: str) -> QComboBox:
         box = QComboBox()
         box.setAccessibleName(f"{what} of channel {self._index + 1}")
         box.setToolTip(what)
@@ -128,9 +135,10 @@ class ChannelRow(QWidget):
             editor.setEnabled(editable)
 
     def show_verdict(self, verdict: Verdict) -> None:
-        if verdict.is_fault and self._channel.role != "other":
+        used = self._channel.role != "other"
+        if used and verdict.is_fault:
             icon, look = "alert-outline", "warn"
-        elif verdict.state == "good":
+        elif used and verdict.state == "good":
             icon, look = "check-circle-outline", "good"
         else:
             icon, look = "information-outline", "muted"
@@ -138,7 +146,7 @@ class ChannelRow(QWidget):
         self.verdict.setText(verdict.title)
         self.remedy.setText(verdict.remedy)
         self.remedy.setToolTip(verdict.remedy)
-        self.remedy.setVisible(bool(verdict.remedy) and self._channel.role != "other")
+        self.remedy.setVisible(used and bool(verdict.remedy))
         for part in (self.verdict, self.remedy):
             set_look(part, look)
 

@@ -7,6 +7,8 @@ import numpy as np
 from myofit.dsp.arrays import Floats
 from myofit.widgets.plots import Plots, resolve
 
+_WIDTH = 1.2
+
 
 class Comparison(Plots):
     """The true contractions are shaded."""
@@ -16,8 +18,8 @@ class Comparison(Plots):
         self.setAccessibleName("Level before and after")
         self._plot = self.add_plot("Level (% of full drive)", "Time (s)")
         self._shade = self.add_curve(self._plot, "grid", opacity=0, fillLevel=0)
-        self._before = self.add_curve(self._plot, "warn", antialias=True)
-        self._after = self.add_curve(self._plot, "accent", antialias=True)
+        self._before = self.add_curve(self._plot, "warn", _WIDTH, antialias=True)
+        self._after = self.add_curve(self._plot, "accent", _WIDTH, antialias=True)
         self.styled(lambda: self._shade.setBrush(resolve("raised")))
 
     def show_levels(

@@ -11,22 +11,15 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidget
 
 from myofit.dsp.arrays import Floats
 from myofit.dsp.kinds import kind_for
-from myofit.dsp.stream import Channel, Kind, Role
+from myofit.dsp.stream import Channel, Role
 from myofit.widgets import theme
 from myofit.widgets.parts import guard_wheel, row
 from myofit.widgets.plots import min_max, pen
+from myofit.widgets.words import KINDS, ROLES
 
-_ROLES: dict[Role, str] = {
-    "close": "Closes the hand",
-    "open": "Opens the hand",
-    "emg": "Other muscle",
-    "feedback": "Feedback",
-    "other": "Not used",
-}
-_KINDS: dict[Kind, str] = {"raw": "Raw EMG", "envelope": "Envelope", "piezo": "Piezo", "force": "Force"}
 _SINGLE_ROLES = ("close", "open", "feedback")
 _NUMBER, _NAME, _SKETCH, _ROLE, _KIND = range(5)
-_WIDTHS = {_NUMBER: 64, _NAME: 210, _ROLE: 158, _KIND: 118}
+_WIDTHS = {_NUMBER: 64, _NAME: 210, _ROLE: 136, _KIND: 158}
 _ROW_HEIGHTS = (40, 130)
 _USUAL_HEIGHT = 320
 _MARGIN = 5
@@ -41,7 +34,7 @@ class _Sketch(QWidget):
     def _colour(self) -> QColor:
         if self.role in ("feedback", "other"):
             return theme.colour("feedback" if self.role == "feedback" else "muted")
-        return theme.series_colour(list(_ROLES).index(self.role))
+        return theme.series_colour(list(ROLES).index(self.role))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         rows, values = min_max(self._values, 0, self.width())
@@ -96,7 +89,7 @@ class ImportTable(QTableWidget):
             self.setCellWidget(index, _SKETCH, self._sketches[index])
             self.roles.append(self._add_box(index, _ROLE, f"Role of {channel.name}"))
             self.kinds.append(self._add_box(index, _KIND, f"Kind of {channel.name}"))
-            for role, title in _ROLES.items():
+            for role, title in ROLES.items():
                 self.roles[index].addItem(title, role)
             self.roles[index].activated.connect(self._choose_role)
             self.kinds[index].activated.connect(self._choose_kind)
@@ -132,7 +125,7 @@ class ImportTable(QTableWidget):
         self.channels[index] = replace(self.channels[index], role=role, kind=kind)
         self.roles[index].setCurrentIndex(self.roles[index].findData(role))
         box.clear()
-        for each, title in _KINDS.items():
+        for each, title in KINDS.items():
             if kind_for(role, each) == each:
                 box.addItem(title, each)
         box.setCurrentIndex(box.findData(kind))

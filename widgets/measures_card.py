@@ -11,6 +11,7 @@ from myofit.dsp.frames import Frames, frame_dtype
 from myofit.dsp.review import mean_and_peak
 from myofit.dsp.stream import Stream
 from myofit.widgets.parts import Card, label
+from myofit.widgets.words import unit_name, with_minus
 
 _COLUMN_WIDTH = 42
 
@@ -21,7 +22,7 @@ class MeasuresCard(Card):
         self._sites = sites
         self.where, self.over = label(look="muted"), label(look="muted")
         units = (stream.channels[index].unit for index in sites)
-        names = [f"{site} ({unit or 'units'})" for site, unit in zip(("Close", "Open"), units, strict=False)]
+        names = [f"{site} ({unit_name(unit)})" for site, unit in zip(("Close", "Open"), units, strict=False)]
         names += ["U (%)", "Grip (N)", "Recorded U", "Recorded grip"]
         grid = QGridLayout()
         grid.setSpacing(3)
@@ -71,4 +72,4 @@ def _figure(number: float, decimals: int) -> str:
     if decimals > 1 and 0 < abs(number) < 10 ** (1 - decimals):
         return f"{number:.1e}".replace("e-0", "e-")
     places = min(decimals, max(0, 2 - math.floor(math.log10(abs(number) or 1))))
-    return f"{number:z.{places}f}".replace("-", "−")
+    return with_minus(f"{number:z.{places}f}")

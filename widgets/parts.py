@@ -7,11 +7,14 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QDoubleSpinBox,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
+    QProgressBar,
     QPushButton,
     QScrollArea,
     QToolButton,
@@ -58,6 +61,15 @@ def number_box(name: str, unit: str, decimals: int) -> QDoubleSpinBox:
     return box
 
 
+def narrow_box(name: str) -> QComboBox:
+    """One that long entries do not widen."""
+    box = QComboBox(minimumContentsLength=10)
+    box.setAccessibleName(name)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    guard_wheel(box)
+    return box
+
+
 def _fill(layout: _Box, parts: tuple[Part, ...], gap: int) -> _Box:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(gap)
@@ -99,7 +111,7 @@ def set_icon(target: QAction, icon: str) -> None:
 
 
 class Button(QPushButton):
-    """A button that follows its action's text, icon and state. `look` is primary, danger, flat or none."""
+    """A button that follows its action's text, icon and state. `look` is one of theme.qss."""
 
     def __init__(self, source: QAction, look: str = "") -> None:
         super().__init__()
@@ -134,6 +146,28 @@ def icon_button(source: QAction, look: str = "flat") -> QToolButton:
     return result
 
 
+def menu_button(text: str, *entries: QAction | None) -> QPushButton:
+    """None is a separator."""
+    button = QPushButton(text)
+    button.setProperty("hasMenu", True)
+    menu = QMenu(button)
+    for entry in entries:
+        menu.addAction(entry) if entry else menu.addSeparator()
+    button.setMenu(menu)
+    return button
+
+
+class ShareBar(QProgressBar):
+    """Progress, from 0 to 1."""
+
+    def __init__(self) -> None:
+        super().__init__(maximum=100, textVisible=False)
+        self.setAccessibleName("Progress")
+
+    def show_share(self, share: float) -> None:
+        self.setValue(round(self.maximum() * share))
+
+
 class Card(QFrame):
     """A panel with a heading. More parts go into `body`, and beside the heading into `header`."""
 
@@ -143,7 +177,8 @@ class Card(QFrame):
         self.title = label(title, "heading")
         self.header = row(self.title, None, gap=4) if title else row()
         self.body = column(*([self.header] if title else []), *parts)
-        self.body.setContentsMargins(12, 10, 12, 10)
+        self.title.setMinimumHeight(28)  # as high as a button beside it, so that all headings are level
+        self.body.setContentsMargins(12, 7 if title else 10, 12, 10)
         self.setLayout(self.body)
 
 
@@ -235,6 +270,15 @@ def scrolled(content: QLayout) -> QScrollArea:
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(inner)
     return area
+
+
+def side_panel(sections: QLayout, width: int) -> Card:
+    """Cards one above the other, as a single panel of the page's full height."""
+    panel = Card("", scrolled(sections))
+    panel.body.setContentsMargins(1, 0, 1, 2)
+    panel.setFixedWidth(width)
+    sections.setSpacing(0)
+    return panel
 
 
 class _WheelGuard(QObject):

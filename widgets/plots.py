@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QCoreApplication, Qt
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QColor, QGuiApplication, QPen
 
 from myofit.dsp.arrays import Array, Floats
 from myofit.widgets import theme
@@ -28,7 +28,9 @@ def resolve(tint: Tint, opacity: float = 1.0) -> QColor:
 
 
 def pen(tint: Tint, width: float = 1, opacity: float = 1.0, dashed: bool = False) -> QPen:
-    """Keep to a width of 1 for long or noisy curves: wider pens are many times slower."""
+    """A solid pen of width 1 is one device pixel, for long or noisy curves: wider ones are far slower."""
+    if (dashed or width != 1) and (screen := QGuiApplication.primaryScreen()):
+        width *= screen.devicePixelRatio()
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     return pg.mkPen(resolve(tint, opacity), width=width, style=style)
 

@@ -3,9 +3,9 @@
 import math
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QProgressBar
+from PySide6.QtWidgets import QFrame
 
-from myofit.widgets.parts import Button, column, label, row
+from myofit.widgets.parts import Button, ShareBar, column, label, row
 
 
 class PromptBar(QFrame):
@@ -16,7 +16,7 @@ class PromptBar(QFrame):
         self.setObjectName("notice")
         self.setVisible(False)
         self.prompt, self._countdown = label(look="title", wrap=True), label(look="title")
-        self._bar = QProgressBar(maximum=1000, textVisible=False)
+        self._bar = ShareBar()
         top = row(self.prompt, self._countdown, Button(cancel), gap=14)
         top.setStretch(0, 1)
         layout = column(top, self._bar)
@@ -26,5 +26,5 @@ class PromptBar(QFrame):
     def show_prompt(self, prompt: str, seconds_left: float | None, share_done: float) -> None:
         self.prompt.setText(prompt)
         self._countdown.setText("" if seconds_left is None else f"{math.ceil(seconds_left)} s")
-        self._bar.setValue(round(1000 * share_done))
+        self._bar.show_share(share_done)
         self.show()

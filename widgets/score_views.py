@@ -5,24 +5,15 @@ from html import escape
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from myofit.dsp.outcomes.score import Measure, Score
 from myofit.widgets import theme
-from myofit.widgets.parts import guard_wheel, label
+from myofit.widgets.parts import label
 from myofit.widgets.plots import Plots, pen
 
 _MOST_DATES = 4
 _LONGEST_TITLE_PX = 150
-
-
-def narrow_box(name: str) -> QComboBox:
-    """One that long entries do not widen."""
-    box = QComboBox(minimumContentsLength=10)
-    box.setAccessibleName(name)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    guard_wheel(box)
-    return box
 
 
 class Figures(QWidget):

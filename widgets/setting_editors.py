@@ -4,11 +4,11 @@ import math
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSlider, QToolButton, QWidget
 
 from myofit.dsp.settings.spec import Spec, Value
 from myofit.widgets import theme
-from myofit.widgets.parts import action, column, guard_wheel, icon_button, label, row
+from myofit.widgets.parts import action, column, guard_wheel, icon_button, label, narrow_box, row
 
 _POSITIONS = 1000
 _KNOB_RADIUS = 7
@@ -135,12 +135,9 @@ class SwitchEditor(Editor):
 class ChoiceEditor(Editor):
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.box = QComboBox(minimumContentsLength=10)
-        self.box.setAccessibleName(spec.label)
-        self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.box = narrow_box(spec.label)
         for word, name in spec.choices.items():
             self.box.addItem(name, word)
-        guard_wheel(self.box)
         self.box.activated.connect(lambda: self.edited.emit(self.box.currentData()))
         wide = max(map(len, spec.choices.values())) > 16
         self.setLayout((column if wide else row)(label(spec.label, wrap=True), self.box, gap=3))
@@ -173,7 +170,7 @@ class NumberEditor(Editor):
         self.auto.setText("Auto")
         self.auto.setCheckable(True)
         self.auto.setVisible(bool(spec.choices))
-        self.auto.setStyleSheet("padding: 0 2px")
+        self.auto.setProperty("look", "small")
         top = row(label(spec.label, wrap=True), self.box, self.reset, gap=3)
         top.setStretch(0, 1)
         self.setLayout(column(top, row(self.slider, self.auto), gap=0))

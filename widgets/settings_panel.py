@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QAbstractButton, QWidget
 
+from myofit.dsp.calibration import Calibration
+from myofit.dsp.onsets import onset_threshold
 from myofit.dsp.settings import GROUPS, SPECS, Settings
+from myofit.dsp.stream import Stream
 from myofit.widgets.parts import Fold, column
-from myofit.widgets.setting_editors import Editor, editor_for
+from myofit.widgets.setting_editors import Editor, NumberEditor, editor_for
 
 MAIN_SETTINGS = ("window_ms", "overlap", "delay_ms", "alpha", "beta", "onset_threshold")
 
@@ -34,6 +38,21 @@ class SettingsPanel(QWidget):
         self._settings = settings
         for name, editor in self.editors.items():
             editor.show_value(getattr(settings, name))
+
+    def show_threshold(self, stream: Stream | None, calibration: Calibration | None) -> None:
+        """The onset threshold in force, which on Auto follows the calibration."""
+        editor = self.editors["onset_threshold"]
+        if isinstance(editor, NumberEditor) and stream and calibration and stream.close is not None:
+            editor.show_number(onset_threshold(self._settings, calibration.channels[stream.close]))
+
+    def event(self, event: QEvent) -> bool:
+        """Space works the switch that has the focus, even on a page where it is a shortcut."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            event.setAccepted(
+                event.key() == Qt.Key.Key_Space and isinstance(self.focusWidget(), QAbstractButton)
+            )
+            return True
+        return super().event(event)
 
     def _build(self, names: Sequence[str]) -> QWidget:
         block = QWidget()

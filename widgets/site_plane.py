@@ -48,9 +48,10 @@ class SitePlane(Plots):
         for key, cloud in self._clouds.items():
             cloud.setData(*_percent(points.get(key, np.zeros((0, 2)))))
 
-    def show_on_lines(self, closing: float, opening: float) -> None:
+    def show_on_lines(self, closing: float, opening: float | None) -> None:
         for line, level in zip(self._lines, (closing, opening), strict=True):
-            line.setValue(100 * level)
+            line.setVisible(level is not None)
+            line.setValue(100 * (level or 0))
 
     def show_live(self, points: Floats) -> None:
         self._trail.setData(*_percent(points))

@@ -34,12 +34,12 @@ class Scene(NamedTuple):
 class Stage(QWidget):
     """Everything grows with it, so it serves both in a page and on a whole screen."""
 
-    def __init__(self) -> None:
+    def __init__(self, hand: HandView) -> None:
         super().__init__(accessibleName="What the patient sees")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(300, 200)
         self.scene = Scene()
-        self.bars, self.hand = Bars(), HandView()
+        self.bars, self.hand = Bars(), hand
         self._course, self._field, self._gauges = CourseView(), Field(), Gauges()
         for part in (self.bars, self.hand, self._course, self._field, self._gauges):
             part.setParent(self)

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from myofit.dsp.arrays import Floats
 from myofit.dsp.stream import Stream
 from myofit.widgets import theme
-from myofit.widgets.plots import pen, round_tick
+from myofit.widgets.plots import pen, resolve, round_tick
 from myofit.widgets.trace_rows import LawRow, SiteRow
 from myofit.widgets.traces import Traces
 
@@ -151,7 +152,7 @@ class Overview(QWidget):
         peaks = np.maximum.reduceat(self._outline, columns * len(self._outline) // self.width())
         for index, heights in enumerate(peaks.T * area.height()):
             ends = np.stack([np.full(len(columns), area.bottom()), area.bottom() - heights], axis=1)
-            painter.setPen(pen(lambda index=index: theme.series_colour(index), opacity=0.6))  # type: ignore[misc]
+            painter.setPen(QPen(resolve(partial(theme.series_colour, index), 0.6), 1))
             painter.drawPath(pg.arrayToQPath(np.repeat(columns, 2).astype(float), ends.ravel(), "pairs"))
 
     def _draw_times(self, painter: QPainter, area: QRectF) -> None:
@@ -180,6 +181,8 @@ class ReplayTraces(Traces):
         for row in self.rows:
             if isinstance(row, LawRow | SiteRow) or row is self.rows[-1]:
                 row.weight = _MAIN_WEIGHT
+            if isinstance(row, SiteRow):
+                row.widens = True
         axis = self.rows[-1].plot.getAxis("bottom")
         axis.setLabel("Time (min:s)")
         axis.tickStrings = _clock_ticks

@@ -19,6 +19,7 @@ from myofit.dsp.stream import Stream
 from myofit.widgets import theme
 from myofit.widgets.live_curve import LiveCurve
 from myofit.widgets.plots import Plots, Tint, pen, resolve, round_tick
+from myofit.widgets.words import handy_unit, unit_name, with_minus
 
 AXIS_WIDTH = 50
 
@@ -39,7 +40,7 @@ class Scene(NamedTuple):
 class Row:
     weight = 5
     """Its share of the height."""
-    tick_scale = 1
+    tick_scale: float = 1
 
     def __init__(self, view: Plots, unit: str, title: str, *legend: tuple[str, Tint]) -> None:
         self.view = view
@@ -91,11 +92,11 @@ class Row:
         """With room for the caption above, and ticks at round values."""
         if (low, high) != self._range:
             self._range = low, high
-            self.plot.setYRange(low - 0.12 * (high - low), high + 1.9 / self.weight * (high - low), padding=0)
-            tick = round_tick(high)
+            self.plot.setYRange(low - 0.12 * (high - low), high + 2.3 / self.weight * (high - low), padding=0)
+            tick = round_tick(1.2 * high)
             values = [-tick, 0, tick] if -tick >= low and self.weight > Row.weight else [0, tick]
             self.plot.getAxis("left").setTicks(
-                [[(value, f"{value * self.tick_scale:g}".replace("-", "−")) for value in values]]
+                [[(value, with_minus(f"{value * self.tick_scale:g}")) for value in values]]
             )
 
     def configure(self, settings: Settings, calibration: Calibration | None) -> None:
@@ -109,14 +110,17 @@ class SiteRow(Row):
     """One site's filtered EMG and envelope, its on and maximum lines, and its onsets and offsets."""
 
     weight = 10
+    widens = False
+    """Whether its range grows past the calibrated one to take in all of the envelope."""
 
     def __init__(self, view: Plots, stream: Stream, index: int) -> None:
         channel, tint = stream.channels[index], partial(theme.channel_colour, stream, index)
         self._index, self._raw = index, channel.kind == "raw"
+        self._unit = channel.unit
         self._prefix = "open_" if index == stream.open else ""
         does = "opens" if self._prefix else "closes"
         legend: list[tuple[str, Tint]] = [("envelope", tint), ("│ onset", "good"), ("┊ offset", "bad")]
-        super().__init__(view, channel.unit or "units", f"{channel.name} {does}", *legend)
+        super().__init__(view, unit_name(channel.unit), f"{channel.name} {does}", *legend)
         self._signal = self.curve(tint, 0.25, smooth=False)
         self._envelope = self.curve(tint, bold=True)
         self._marks = {
@@ -127,7 +131,7 @@ class SiteRow(Row):
             f"{self._prefix}on_level": self.level_line("text", "on"),
             f"{self._prefix}max_level": self.level_line("text", "max"),
         }
-        self._zero, self._span = 0.0, 0.0
+        self._zero = self._span = self._top = 0.0
 
     def allow_dragging(self) -> None:
         for line in self.lines.values():
@@ -141,25 +145,32 @@ class SiteRow(Row):
         gain = getattr(settings, f"{self._prefix}gain")
         for line in self.lines.values():
             line.setVisible(bool(calibration and gain))
+        self._top = 0.0
         if calibration and gain:
             levels = calibration.channels[self._index]
             self._zero, self._span = levels.rest, (levels.maximum - levels.rest) / gain
             for name, line in self.lines.items():
                 if not line.moving:
                     line.setValue(self._zero + self._span * getattr(settings, name))
-            if not any(line.moving for line in self.lines.values()):
-                top = 1.3 * max(levels.maximum, *(line.value() for line in self.lines.values()))
-                self.set_range(-0.7 * top * self._raw, top)
+            self._top = 1.3 * max(levels.maximum, *(line.value() for line in self.lines.values()))
+            if not self.widens:
+                self._reach(self._top)
+
+    def _reach(self, top: float) -> None:
+        if top > 0 and not any(line.moving for line in self.lines.values()):
+            scale, unit = handy_unit(top, self._unit)
+            if scale != self.tick_scale:
+                self.tick_scale = scale
+                self.plot.getAxis("left").setLabel(escape(unit))
+            self.set_range(-0.7 * top * self._raw, top)
 
     def draw(self, scene: Scene) -> None:
         signal = scene.signal[:, self._index]
-        if not self._span and np.isfinite(signal).any():
-            top = 2 * round_tick(max(float(np.nanmax(np.abs(signal))), 1e-9))
-            self.set_range(-top, top)
+        envelope = np.where(scene.frames["valid"], scene.frames["envelope"][:, self._index], np.nan)
+        if self.widens or not self._top:
+            self._reach(float(np.max(envelope[np.isfinite(envelope)], initial=self._top)))
         self._signal.set_data(scene.signal_times, signal)
-        self._envelope.set_data(
-            scene.times, np.where(scene.frames["valid"], scene.frames["envelope"][:, self._index], np.nan)
-        )
+        self._envelope.set_data(scene.times, envelope)
         for onset, marks in self._marks.items():
             times = [time for channel, time, kind in scene.edges if (channel, kind) == (self._index, onset)]
             marks.set_data(np.repeat(times, 2), np.tile(self._range, len(times)))

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QElapsedTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QFileDialog, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from myofit.app.bench import Bench
+from myofit.app.choosing_files import ask_open
 from myofit.app.importing import open_interactively, without_flags
 from myofit.app.pages.analyse_clean import CleanQuestion
 from myofit.app.pages.analyse_compare import CompareQuestion
@@ -18,7 +19,7 @@ from myofit.app.pages.analyse_tones import TonesQuestion
 from myofit.app.pages.page import Page
 from myofit.app.tasks import Task
 from myofit.dsp.errors import MyofitError
-from myofit.widgets.parts import Button, column, icon_button, row
+from myofit.widgets.parts import Button, ShareBar, column, icon_button, row
 
 _LIVE_PAUSE_MS = 700
 _NO_ANSWER = "No answer yet"
@@ -42,7 +43,7 @@ class AnalysePage(Page):
         )
         self.freeze.setCheckable(True)
         self.cancel = self.command("Cancel the analysis", self._cancelled, "close")
-        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.progress = ShareBar()
         self.progress.setMaximumWidth(120)
         self._busy = self.progress, icon_button(self.cancel)
         self.clean, self.compare = CleanQuestion(self, self.source), CompareQuestion(self, self.source)
@@ -56,7 +57,7 @@ class AnalysePage(Page):
         self.tabs.setCornerWidget(corner)
         top = row(self.source, icon_button(self.freeze), Button(self.open))
         top.setStretch(0, 1)
-        self.setLayout(column(self.compare.bar, top, self.tabs, gap=4))
+        self.setLayout(column(self.compare.prompts.bar, top, self.tabs, gap=4))
         self.source.changed.connect(self._ask_anew)
         self.tabs.currentChanged.connect(self._ask_anew)
         bench.settings_changed.connect(self._settings_changed)
@@ -95,12 +96,12 @@ class AnalysePage(Page):
         self.source.take_up()
 
     def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
         self._stale |= self._task is not None
         self._end_task()
         self.source.let_go()
 
     def close_down(self) -> None:
-        self.compare.prompter.cancel()
         self._end_task()
         self.source.forget_recording()
 
@@ -111,9 +112,8 @@ class AnalysePage(Page):
         return following and news and self._since_answer.hasExpired(_LIVE_PAUSE_MS)
 
     def _choose_file(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, "Analyse a recording")
-        if name:
-            self.analyse(Path(name))
+        if path := ask_open(self, "Analyse a recording"):
+            self.analyse(path)
 
     def _ask_anew(self) -> None:
         self._end_task()
@@ -131,7 +131,7 @@ class AnalysePage(Page):
         self._stale |= self.question in (self.clean, self.fatigue)
 
     def _progressed(self, share: float) -> None:
-        self.progress.setValue(round(1000 * share))
+        self.progress.show_share(share)
         self._show_busy(True)
 
     def _answered(self, result: object) -> None:

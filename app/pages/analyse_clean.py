@@ -39,7 +39,7 @@ class CleanQuestion(Question):
         super().__init__(page, source)
         self.plots, self.ring = NoisePlots(), ElectrodeRing()
         self.figures = Figures(
-            "",
+            "Noise",
             "Signal-to-noise ratio",
             "Noise at rest (RMS)",
             "Hum at rest (RMS)",

@@ -8,14 +8,14 @@ from myofit.app.findings import Finding, left_out, on_comparison, pair_name, spo
 from myofit.app.pages.analyse_question import Figures, Question
 from myofit.app.pages.analyse_source import SourceBar
 from myofit.app.pages.page import Page
-from myofit.app.prompter import Prompter, Step, Takes
+from myofit.app.pages.prompts import Prompts
+from myofit.app.prompter import Step, Takes
 from myofit.app.tasks import Task
 from myofit.dsp.analysis.separability import Comparison, Zones
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.examples import gesture_name
 from myofit.widgets.listing import Listing, Row
 from myofit.widgets.parts import Button, Card, column, label, row
-from myofit.widgets.prompt_bar import PromptBar
 from myofit.widgets.ring import FEWEST_CHANNELS, ElectrodeRing
 from myofit.widgets.significance import PAIR_TINTS, ZONES, SignificanceAxis, VariancePlot
 from myofit.widgets.words import quantity
@@ -53,12 +53,9 @@ class CompareQuestion(Question):
         self._offer_capture()
 
     def _capture_card(self, page: Page) -> Card:
-        self.prompter = Prompter(self.bench, self)
-        self.bar = PromptBar(page.command("Cancel the prompts", self.prompter.cancel))
-        self.prompter.progressed.connect(self._prompt)
-        self.prompter.finished.connect(self._keep)
-        self.prompter.ended.connect(self.bar.hide)
-        self.prompter.ended.connect(self.source.changed)
+        self.prompts = Prompts(self.bench, page)
+        self.prompts.finished.connect(self._keep)
+        self.prompts.ended.connect(self.source.changed)
         self.names = QLineEdit("Hand close, Hand open")
         self.names.setAccessibleName("Movements, with commas between them")
         self.record = page.command("Record the movements", self._record, "record-circle-outline")
@@ -70,7 +67,7 @@ class CompareQuestion(Question):
         return self._capture
 
     def begin(self) -> Task:
-        if self.source.live and self.prompter.running:
+        if self.source.live and self.prompts.running:
             raise MyofitError("Follow the prompts above. The answer comes after the last of them.")
         if self.source.live and not self.source.takes:
             raise MyofitError(
@@ -110,7 +107,7 @@ class CompareQuestion(Question):
 
     def _offer_capture(self) -> None:
         self._capture.setVisible(self.source.live)
-        self.record.setEnabled(self.source.live and self.bench.run is not None and not self.prompter.running)
+        self.record.setEnabled(self.source.live and self.bench.run is not None and not self.prompts.running)
 
     def _record(self) -> None:
         names = dict.fromkeys(filter(None, map(str.strip, self.names.text().split(","))))
@@ -120,13 +117,8 @@ class CompareQuestion(Question):
         holds = [
             Step(name, f"{name}: hold it", _HOLD_S, gesture_name(name), _EFFORT, _LEAD_S) for name in names
         ]
-        self.prompter.start(
-            [step for hold in holds * _ROUNDS for step in (Step("", "Relax", _PAUSE_S), hold)]
-        )
+        self.prompts.start([step for hold in holds * _ROUNDS for step in (Step("", "Relax", _PAUSE_S), hold)])
         self.source.changed.emit()
-
-    def _prompt(self, step: Step, left_s: float, share: float) -> None:
-        self.bar.show_prompt(step.prompt, left_s, share)
 
     def _keep(self, takes: Takes) -> None:
         self.source.takes[:] = [(step.key, counts) for step, counts in takes]

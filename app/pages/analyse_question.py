@@ -10,8 +10,9 @@ from myofit.app.pages.analyse_source import SourceBar
 from myofit.app.pages.page import Page
 from myofit.app.tasks import Task
 from myofit.widgets.answer import Answer
-from myofit.widgets.parts import Card, Empty, column, label, row, scrolled
+from myofit.widgets.parts import Card, Empty, column, label, row, side_panel
 from myofit.widgets.plots import Tint
+from myofit.widgets.words import with_minus
 
 _SIDE_WIDTH = 296
 
@@ -32,11 +33,10 @@ class Question(QWidget):
         self._plotted: object = None
 
     def lay_out(self, statistics: QLayout, side: QLayout) -> None:
-        results, panel = QWidget(), scrolled(side)
+        results, panel = QWidget(), side_panel(side, _SIDE_WIDTH)
         layout = column(self.answer, statistics)
         layout.setStretch(1, 1)
         results.setLayout(layout)
-        panel.setFixedWidth(_SIDE_WIDTH)
         self._stack.addWidget(Card("", self.empty))
         self._stack.addWidget(results)
         self.setLayout(row(self._stack, panel))
@@ -90,4 +90,4 @@ class Figures(Card):
     def show_values(self, *texts: str) -> None:
         """With none, they are blanked."""
         for index, value in enumerate(self.values):
-            value.setText(texts[index].replace("-", "−") if texts else "–")
+            value.setText(with_minus(texts[index]) if texts else "–")

@@ -25,6 +25,7 @@ from myofit.widgets.tone_plots import METHOD_NAMES, TonePlots
 _LIVE_S = 4
 _LONGEST_S = 20
 _HIGHEST_HZ = 1000
+_BOX_WIDTH = 96
 _UNLABELLED = "Label or record movements, and their frequencies are learnt and scored here."
 
 
@@ -43,7 +44,7 @@ class TonesQuestion(Question):
 
     def __init__(self, page: Page, source: SourceBar) -> None:
         super().__init__(page, source)
-        self.plots, self.figures = TonePlots(), Figures("", *METHOD_NAMES.values())
+        self.plots, self.figures = TonePlots(), Figures("Estimates", *METHOD_NAMES.values())
         self.tones = QComboBox()
         self.tones.setAccessibleName("Number of tones")
         self.tones.addItem("One or two, by the fit", None)
@@ -57,9 +58,10 @@ class TonesQuestion(Question):
         for box, hertz in ((self.low, Band().low_hz), (self.high, Band().high_hz)):
             box.setRange(1, _HIGHEST_HZ)
             box.setValue(hertz)
+            box.setFixedWidth(_BOX_WIDTH)
             box.valueChanged.connect(source.changed)
-        self.figures.body.insertLayout(0, row(label("Band"), None, self.low, label("to"), self.high, gap=5))
-        self.figures.body.insertLayout(1, row(label("Tones"), None, self.tones))
+        self.figures.body.insertLayout(1, row(label("Band"), None, self.low, label("to"), self.high, gap=5))
+        self.figures.body.insertLayout(2, row(label("Tones"), None, self.tones))
         self.movements = Listing("Learnt frequencies", ["Movement", "Frequencies"])
         self.movements.setHeaderHidden(True)
         self.movements.setMinimumHeight(50)

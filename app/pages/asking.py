@@ -5,44 +5,34 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QLineEdit,
     QMessageBox,
-    QProgressBar,
     QWidget,
 )
 
 from myofit.app.tasks import Progress, Task
 from myofit.dsp.errors import MyofitError
-from myofit.widgets.parts import Notice, column, label
-
-_WIDTH = 400
-_BAR_STEPS = 1000
+from myofit.widgets.dialog import Dialog
+from myofit.widgets.parts import Notice, ShareBar, label, row
 
 
-class Form(QDialog):
+class Form(Dialog):
     """Some editors and a deed. If the deed is refused, the form says why and stays open."""
 
     def __init__(
         self, parent: QWidget, title: str, verb: str, editors: dict[str, QWidget], hint: str = ""
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setMinimumWidth(_WIDTH)
+        super().__init__(parent, title, verb)
         self.editors, self.notice = editors, Notice()
         self._deed: Callable[[], object] = lambda: None
         form = QFormLayout()
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, editor in editors.items():
             form.addRow(name, editor)
-        buttons = _cancel_button(self)
-        go = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        go.setProperty("look", "primary")
-        go.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        _lay_out(self, form, *([label(hint, "muted", wrap=True)] if hint else []), self.notice, buttons)
+        self.ok.clicked.connect(self.accept)
+        hints = [label(hint, "muted", wrap=True)] if hint else []
+        self.lay_out(form, *hints, self.notice, None, row(None, self.cancel, self.ok))
 
     def ask(self, deed: Callable[[], object]) -> bool:
         """Whether the deed was done."""
@@ -56,7 +46,7 @@ class Form(QDialog):
             self._deed()
         except MyofitError as error:
             self.notice.say(str(error), "bad")
-            self.resize(self.width(), self.heightForWidth(self.width()))
+            self.grow_to_fit()
         else:
             super().accept()
 
@@ -64,7 +54,7 @@ class Form(QDialog):
 def ask_text(parent: QWidget, title: str, name: str, text: str, deed: Callable[[str], object]) -> bool:
     editor = QLineEdit(text)
     editor.selectAll()
-    return Form(parent, title, "OK", {name: editor}).ask(lambda: deed(editor.text()))
+    return Form(parent, title, "Save", {name: editor}).ask(lambda: deed(editor.text()))
 
 
 def confirm(parent: QWidget, deed: str, text: str) -> bool:
@@ -80,14 +70,12 @@ def confirm(parent: QWidget, deed: str, text: str) -> bool:
 
 def with_progress(parent: QWidget, title: str, work: Callable[[Progress], Any]) -> Any:
     """What `work` gives on another thread, or None if the user cancels. Its failure is raised here."""
-    dialog, bar = QDialog(parent), QProgressBar(maximum=_BAR_STEPS)
-    dialog.setWindowTitle(title)
-    dialog.setMinimumWidth(_WIDTH)
-    _lay_out(dialog, label(f"{title}…"), bar, _cancel_button(dialog))
+    dialog, bar = Dialog(parent, title), ShareBar()
+    dialog.lay_out(label(f"{title}…"), bar, row(None, dialog.cancel))
     results: list[Any] = []
     errors: list[str] = []
     task = Task(dialog, work)
-    task.progressed.connect(lambda share: bar.setValue(round(share * _BAR_STEPS)))
+    task.progressed.connect(bar.show_share)
     for signal, outcome in ((task.done, results), (task.failed, errors)):
         signal.connect(lambda value, outcome=outcome: outcome.append(value))
         signal.connect(dialog.accept)
@@ -97,16 +85,3 @@ def with_progress(parent: QWidget, title: str, work: Callable[[Progress], Any]) 
     if errors:
         raise MyofitError(errors[0])
     return results[0] if results else None
-
-
-def _cancel_button(dialog: QDialog) -> QDialogButtonBox:
-    buttons = QDialogButtonBox()
-    buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
-    buttons.rejected.connect(dialog.reject)
-    return buttons
-
-
-def _lay_out(dialog: QDialog, *parts: Any) -> None:
-    layout = column(*parts, gap=12)
-    layout.setContentsMargins(16, 16, 16, 16)
-    dialog.setLayout(layout)

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QButtonGroup, QDialog, QFileDialog, QRadioButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import QButtonGroup, QRadioButton, QStackedWidget, QWidget
 
 from myofit.app.bench import Bench
+from myofit.app.choosing_files import ask_open
 from myofit.app.engines import file_engine, own_profile
 from myofit.app.importing import open_interactively
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.prompter import Prompter, Step, Takes
 from myofit.app.tasks import Progress, Task
 from myofit.dsp.arrays import Floats
@@ -18,7 +19,7 @@ from myofit.dsp.autotune.figures import TITLES
 from myofit.dsp.autotune.search import GOALS, LONGEST_S, Proposal, Tuned, auto_tune
 from myofit.dsp.settings import SPECS
 from myofit.widgets.comparison import Comparison
-from myofit.widgets.hand import HandView
+from myofit.widgets.dialog import Dialog
 from myofit.widgets.parts import Button, Card, Empty, Notice, action, column, label, row
 from myofit.widgets.prompt_bar import PromptBar
 from myofit.widgets.tables import TextTable
@@ -39,10 +40,9 @@ def _prompts(two_sites: bool) -> list[Step]:
     return steps
 
 
-class AutoTuneDialog(QDialog):
+class AutoTuneDialog(Dialog):
     def __init__(self, bench: Bench, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Auto-tune")
+        super().__init__(parent, "Auto-tune", "Accept")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(860, 540)
         self._bench = bench
@@ -52,10 +52,7 @@ class AutoTuneDialog(QDialog):
         self.problem, self._views = Notice(), QStackedWidget()
         for view in (self._start_view(), self._work_view(), self._result_view()):
             self._views.addWidget(view)
-        layout = column(self.problem, self._views)
-        layout.setStretch(1, 1)
-        layout.setContentsMargins(12, 12, 12, 12)
-        self.setLayout(layout)
+        self.lay_out(self.problem, self._views).setStretch(1, 1)
         self._prompter.progressed.connect(self._prompt)
         self._prompter.finished.connect(self._prompted)
         self._prompter.ended.connect(self._prompts_ended)
@@ -70,10 +67,12 @@ class AutoTuneDialog(QDialog):
             "Myofit tries windows, envelopes, thresholds and gains on the patient's own contractions. It "
             "shows before and after on a part that the search did not see. Nothing changes until you accept."
         )
-        return Empty("auto-fix", "Auto-tune", text, self.prompt, recording)
+        return Empty(
+            "auto-fix", "Auto-tune", text, self.prompt, recording, Button(action(self, "Close", self.reject))
+        )
 
     def _work_view(self) -> QWidget:
-        self._bar, self._picture = PromptBar(action(self, "Cancel", self._cancel)), HandView()
+        self._bar, self._picture = PromptBar(action(self, "Cancel", self._cancel)), PatientHand(self._bench)
         card = Card("", self._bar, self._picture)
         card.body.setStretch(1, 1)
         return card
@@ -88,7 +87,8 @@ class AutoTuneDialog(QDialog):
         self.figures = TextTable("Figures", ("On the unseen part", "Before", "After"))
         self.changes = TextTable("Changes", ("Setting", "Before", "After"))
         self._plot, self._summary = Comparison(), label(look="muted", wrap=True)
-        self.accept_button = Button(action(self, "Accept", self._accept), "primary")
+        self.ok.clicked.connect(self._accept)
+        self.cancel.setText("Keep my settings")
         tables = row(self.figures, self.changes)
         for table in (self.figures, self.changes):
             table.setSelectionMode(TextTable.SelectionMode.NoSelection)
@@ -104,7 +104,7 @@ class AutoTuneDialog(QDialog):
             ),
             self._plot,
         )
-        bottom = row(self._summary, Button(action(self, "Keep my settings", self.reject)), self.accept_button)
+        bottom = row(self._summary, self.cancel, self.ok)
         bottom.setStretch(0, 1)
         view = QWidget()
         view.setLayout(
@@ -136,11 +136,8 @@ class AutoTuneDialog(QDialog):
             self._views.setCurrentIndex(0)
 
     def _use_recording(self) -> None:
-        folder = self._bench.patient.folder
-        name = QFileDialog.getOpenFileName(
-            self, "Choose a recording", str(folder if folder.is_dir() else Path.home())
-        )[0]
-        recording = open_interactively(self, Path(name)) if name else None
+        path = ask_open(self, "Choose a recording", folder=self._bench.patient.folder)
+        recording = open_interactively(self, path) if path else None
         if recording is None:
             return
         settings = self._bench.settings
@@ -183,6 +180,7 @@ class AutoTuneDialog(QDialog):
     def _found(self, tuned: Tuned) -> None:
         self.tuned = tuned
         self._views.setCurrentIndex(2)
+        self.ok.setFocus()
         self._show_result()
 
     def _chosen(self) -> Proposal:
@@ -203,7 +201,7 @@ class AutoTuneDialog(QDialog):
                 for name, value in changes.items()
             ]
         )
-        self.accept_button.setEnabled(bool(changes))
+        self.ok.setEnabled(bool(changes))
         scored = f"Scored on {len(self.tuned.contractions)} contractions. Accepting can be undone."
         self._summary.setText(scored if changes else "Nothing did better than the present settings.")
 

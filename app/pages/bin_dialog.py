@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from myofit.app.bin import Binned, bin_contents
 from myofit.app.pages.asking import confirm
+from myofit.app.scores import short_date
 from myofit.dsp.errors import MyofitError
+from myofit.widgets.dialog import Dialog
 from myofit.widgets.listing import Listing
-from myofit.widgets.parts import Button, Notice, action, column, row
+from myofit.widgets.parts import Button, Notice, action, row
 
 
-class BinDialog(QDialog):
+class BinDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Bin")
+        super().__init__(parent, "Bin")
         self.resize(620, 360)
         self.list, self.notice = Listing("Bin", ["What", "Patient", "Put away"]), Notice()
         self.list.empty_text = "The bin is empty."
@@ -23,20 +24,23 @@ class BinDialog(QDialog):
         self.list.itemSelectionChanged.connect(self._follow)
         self.restore = action(self, "Restore", partial(self._do, Binned.restore), "restore")
         self.delete = action(self, "Delete for good…", self._delete, "delete-forever-outline")
-        close = action(self, "Close", self.accept)
-        buttons = [Button(self.delete), Button(close), Button(self.restore, "primary")]
-        for button in buttons:
-            button.setAutoDefault(False)
-        layout = column(self.list, self.notice, row(buttons[0], None, *buttons[1:]), gap=12)
-        layout.setContentsMargins(16, 16, 16, 16)
-        self.setLayout(layout)
+        self.cancel.setText("Close")
+        restore = Button(self.restore, "primary")
+        restore.setDefault(True)
+        self.lay_out(
+            self.list,
+            self.notice,
+            row(Button(self.delete), None, self.cancel, restore),
+        )
         self._fill()
 
     def _fill(self) -> None:
         self.list.clear()
         for binned in bin_contents():
             owner = (binned.owner.code or "No patient") if binned.owner else ""
-            self.list.add([binned.title, owner, f"{binned.when:%Y-%m-%d %H:%M}"], binned)
+            self.list.add(
+                [binned.title, owner, f"{short_date(str(binned.when.date()))} {binned.when:%H:%M}"], binned
+            )
         self._follow()
 
     def _follow(self) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QListWidget, QStackedWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
 from myofit.app import calibrating
 from myofit.app.bench import Bench
@@ -14,8 +14,10 @@ from myofit.app.calibrating import calibrate, counts_of
 from myofit.app.engines import same_treatment
 from myofit.app.pages.calibration_result import CalibrationResult
 from myofit.app.pages.page import Page, draw_live
+from myofit.app.pages.patient_hand import PatientHand
+from myofit.app.pages.prompts import Prompts
 from myofit.app.pages.site_finder import SiteFinder
-from myofit.app.prompter import Prompter, Step, Takes
+from myofit.app.prompter import Step, Takes
 from myofit.dsp.arrays import Floats
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.errors import MyofitError
@@ -23,12 +25,11 @@ from myofit.dsp.site_survey import Proposed, levels, propose
 from myofit.dsp.sites import sites
 from myofit.dsp.stream import Stream
 from myofit.widgets import theme
-from myofit.widgets.hand import HandView
 from myofit.widgets.parts import Button, Card, column, label, row
-from myofit.widgets.prompt_bar import PromptBar
 from myofit.widgets.site_plane import SitePlane
 
 _TRAIL_S, _SHOWN_S = 0.6, 10
+_STEP_HEIGHT = 36
 _NOT_SHOWN = ("onset", "u", "speed_rad_s", "current_a", "force_n", "simulated_touch")
 
 
@@ -84,17 +85,16 @@ _SITES, _REST, _EFFORT, _SENSOR, _RESULT = STAGES = (
 class CalibratePage(Page):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self._prompter = Prompter(bench, self)
         self._stream: Stream | None = None
         self.go = self.command("Start this step", self._go, shortcut="F7")
-        self.bar = PromptBar(self.command("Cancel", self._prompter.cancel))
         self.stages = QListWidget()
         self.stages.setAccessibleName("Steps")
         self.stages.setIconSize(QSize(20, 20))
-        self.stages.setSpacing(3)
-        self.stages.setStyleSheet("border: none")
-        self.stages.addItems([stage.title for stage in STAGES])
-        self.picture, self.plane = HandView(), SitePlane()
+        self.stages.setProperty("look", "flat")
+        for stage in STAGES:
+            QListWidgetItem(stage.title, self.stages).setSizeHint(QSize(0, _STEP_HEIGHT))
+        self.picture, self.plane = PatientHand(bench), SitePlane()
+        self.prompts = Prompts(bench, self, self.picture)
         self.picture.setFixedHeight(140)
         self.finder, self.result = SiteFinder(self), CalibrationResult()
         self._title, self._text, self._views = (
@@ -107,7 +107,9 @@ class CalibratePage(Page):
 
         steps = Card("Steps", self.stages, self.picture)
         steps.setFixedWidth(190)
-        work = Card("", row(self._title, None, Button(self.go, "primary")), self._text, self.bar, self._views)
+        work = Card(
+            "", row(self._title, None, Button(self.go, "primary")), self._text, self.prompts.bar, self._views
+        )
         work.body.setStretchFactor(self._views, 1)
         self._plane_note = label(look="muted", wrap=True)
         live = Card("Sites against each other", self.plane, self._plane_note)
@@ -118,9 +120,8 @@ class CalibratePage(Page):
         self.setLayout(row(steps, column(work), live))
 
         self.stages.currentRowChanged.connect(self._show)
-        self._prompter.progressed.connect(self._prompt)
-        self._prompter.finished.connect(self._captured)
-        self._prompter.ended.connect(self._show)
+        self.prompts.finished.connect(self._captured)
+        self.prompts.ended.connect(self._show)
         bench.source_changed.connect(self._start_again)
         self._start_again()
 
@@ -145,9 +146,6 @@ class CalibratePage(Page):
     def unsaved_work(self) -> str:
         return "a calibration that was measured but not applied" if self._whole and not self._applied else ""
 
-    def close_down(self) -> None:
-        self._prompter.cancel()
-
     @property
     def _whole(self) -> bool:
         return bool(self._stream) and all(stage in self._takes for stage in self._needed)
@@ -166,7 +164,9 @@ class CalibratePage(Page):
         self._proposed: Proposed | None = None
         self._applied = False
         self.plane.show_takes({})
-        if not (old and stream and same_treatment(old.channels, stream.channels)):
+        if old and stream and same_treatment(old.channels, stream.channels):
+            self.finder.show_rows()
+        else:
             self.finder.start_again()
         self.stages.setCurrentRow(0)
         self._show()
@@ -175,12 +175,8 @@ class CalibratePage(Page):
         if self.stage is _RESULT:
             self._apply()
         elif self._stream:
-            self._prompter.start(self.stage.steps(self._stream))
+            self.prompts.start(self.stage.steps(self._stream))
             self._show()
-
-    def _prompt(self, step: Step, left_s: float, share: float) -> None:
-        self.bar.show_prompt(step.prompt, left_s, share)
-        self.picture.show_pose(step.gesture)
 
     def _captured(self, takes: Takes) -> None:
         stage = self.stage
@@ -242,7 +238,7 @@ class CalibratePage(Page):
         self.bench.page_wanted.emit("Tune")
 
     def _show(self) -> None:
-        stream, stage, busy = self._stream, self.stage, self._prompter.running
+        stream, stage, busy = self._stream, self.stage, self.prompts.running
         if stream is None:
             return
         for index, each in enumerate(STAGES):
@@ -262,9 +258,8 @@ class CalibratePage(Page):
         self._text.setText(f"First do: {', '.join(waiting)}." if waiting else stage.text)
         self.go.setText(stage.button)
         self.go.setEnabled(not busy and not waiting)
-        if not busy:
-            self.bar.hide()
-            self.picture.show_pose("rest")
+        for use in self.finder.use.values():
+            use.setEnabled(stage is _SITES and not busy and len(stream.emg) > 1)
         self._views.setCurrentWidget(self.finder if stage is _SITES else self.result)
         measured = stream.emg * (_EFFORT in self._takes) + [stream.feedback or 0] * (_SENSOR in self._takes)
         self.result.show_result(stream, self._calibration, measured, self._proposed)
@@ -272,7 +267,7 @@ class CalibratePage(Page):
         settings = self.bench.settings.changed(self._proposed.settings if self._proposed else {})
         self.plane.show_on_lines(
             settings.on_level / max(settings.gain, 0.01),
-            settings.open_on_level / max(settings.open_gain, 0.01),
+            settings.open_on_level / max(settings.open_gain, 0.01) if stream.open is not None else None,
         )
         self._plane_note.setText(
             "The dashed lines are the on levels. "

@@ -15,9 +15,9 @@ from myofit.dsp.quality import SPAN_S, WAITING, Verdict, assess
 from myofit.dsp.roles import with_channel
 from myofit.dsp.stream import Channel
 from myofit.widgets.channel_row import ChannelRow
-from myofit.widgets.parts import Button, Card, Empty, Notice, column, label, row, scrolled
+from myofit.widgets.parts import Button, Card, Empty, Notice, column, label, row, scrolled, side_panel
 
-_SIDE_WIDTH = 290
+_SIDE_WIDTH = 280
 _ASSESS_MS = 700
 _TALLEST_ROW = 260
 _ABOUT_HANDS = "A real hand can move along with the simulated one, once you have calibrated and armed it."
@@ -37,8 +37,7 @@ class ConnectPage(Page):
         self.output = OutputCard(bench)
         self.output.body.insertWidget(1, label(_ABOUT_HANDS, "muted", wrap=True))
         self.addActions([self.output.connect_hand, self.output.disconnect_hand])
-        layout.addWidget(beside := scrolled(column(self.output, None)))
-        beside.setFixedWidth(_SIDE_WIDTH)
+        layout.addWidget(side_panel(column(self.output, None), _SIDE_WIDTH))
         self.source.chosen.connect(self._lead_on)
         bench.source_changed.connect(self._configure)
         bench.recording_changed.connect(self._lock)

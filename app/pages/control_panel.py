@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from myofit.app.bench import Bench
 from myofit.app.pages.page import BenchSettings
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.switch_sound import CueReader
 from myofit.dsp.cues import Cue, explain
 from myofit.dsp.errors import MyofitError
@@ -13,9 +14,9 @@ from myofit.dsp.routes import RULES, caveat, routes, settings_in_force
 from myofit.dsp.settings import GROUPS
 from myofit.dsp.tables import State
 from myofit.widgets.attempts import SPAN_S, AttemptList, Legend, SiteTraces
-from myofit.widgets.hand import HandView
 from myofit.widgets.parts import Card, Notice, action, column, icon_button, label, row, scrolled
 from myofit.widgets.state_diagram import StateDiagram
+from myofit.widgets.words import with_minus
 
 _HINT = "Each attempt to switch is listed here, with why it did or did not count."
 _HINT_WHILE_OFF = "Turn on Multi-grasp and wrist to practise switching."
@@ -28,7 +29,7 @@ class ControlPanel(QWidget):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench, self._cues = bench, CueReader(bench, self)
-        self.traces, self.diagram, self.hand = SiteTraces(), StateDiagram(), HandView()
+        self.traces, self.diagram, self.hand = SiteTraces(), StateDiagram(), PatientHand(bench)
         self.traces.edited.connect(bench.change_settings)
         self.legend, self.keys = Legend(), label(_KEYS_HINT, "muted")
         signals = Card("Signals", self.traces)
@@ -63,7 +64,8 @@ class ControlPanel(QWidget):
         card = Card("Attempts")
         card.setMinimumWidth(250)
         card.header.addWidget(self.tally)
-        card.header.addWidget(icon_button(action(self, "Clear the attempts", self._start_again, "broom")))
+        self.clear = action(self, "Clear the attempts", self._start_again, "broom")
+        card.header.addWidget(icon_button(self.clear))
         card.body.addWidget(self.attempts, 1)
         return card
 
@@ -79,7 +81,7 @@ class ControlPanel(QWidget):
         content.setContentsMargins(0, 0, 4, 0)
         card = Card("Control scheme", self.caveat)
         card.body.addWidget(scrolled(content), 1)
-        card.body.setContentsMargins(12, 10, 6, 10)
+        card.body.setContentsMargins(12, 7, 6, 10)
         card.setFixedWidth(322)
         return card
 
@@ -92,9 +94,9 @@ class ControlPanel(QWidget):
         self.traces.draw((frames["sample"] - end) / rate_hz, self._plan.signals(frames), frames["cue"])
         if len(frames):
             frame = frames[-1]
-            self.hand.show_frame(frame, settings.object, settings.object_gap_mm / settings.travel_mm)
+            self.hand.show_grasping(frame, settings)
             reading = f"{frame['force_n']:.0f} N, wrist {round(frame['wrist_deg'])}°"
-            self.reading.setText(reading.replace("-", "−"))
+            self.reading.setText(with_minus(reading))
             state = State(int(frame["state"])) if self._plan.table else None
             self.diagram.show_state(state, int(frame["grasp"]))
 
@@ -115,7 +117,6 @@ class ControlPanel(QWidget):
         names = self._signal_names()
         self.legend.show_names(names)
         self.traces.show_second(len(names) > 1)
-        self.hand.set_side(bench.patient.details.side)
 
     def _signal_names(self) -> list[str]:
         stream, plan = self._bench.stream, self._plan

@@ -40,6 +40,7 @@ class MusclesCard(Card):
         self._share.setAlignment(Qt.AlignmentFlag.AlignRight)
         effort.valueChanged.connect(self._set_effort)
         effort.setValue(round(self._keys.effort * effort.maximum()))
+        self.body.setSpacing(4)
         self.body.addLayout(row(*buttons, gap=6))
         self.body.addLayout(row(label("Effort", "muted"), effort, self._share, gap=6))
 

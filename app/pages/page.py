@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QHideEvent
 from PySide6.QtWidgets import QWidget
 
 from myofit.app.bench import Bench
 from myofit.app.history import History
+from myofit.app.prompter import Prompter
 from myofit.widgets.parts import action
 from myofit.widgets.settings_panel import SettingsPanel
+from myofit.widgets.tab_order import order_tabs
 from myofit.widgets.traces import Traces
 
 
@@ -39,6 +41,17 @@ class Page(QWidget):
 
     def close_down(self) -> None:
         """Cancel tasks and close files. Called before the page goes."""
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tabs(self)
+        return super().focusNextPrevChild(forward)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """Prompts end with the sight of them, or the patient would be measured without being asked."""
+        for prompter in () if event.spontaneous() else self.findChildren(Prompter):
+            if prompter.running:
+                prompter.cancel()
+                self.bench.tell("The prompts were stopped, as their page was left.")
 
 
 class BenchSettings(SettingsPanel):

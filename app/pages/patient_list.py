@@ -6,6 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit
 
 from myofit.app.patients import UNASSIGNED, Entry, Patient, Visit, all_patients
+from myofit.app.scores import short_date
 from myofit.app.session_facts import long_date
 from myofit.devices.filenames import folded
 from myofit.dsp.errors import MyofitError
@@ -50,7 +51,7 @@ class PatientList(Card):
         """`present` is the patient being fitted."""
         self._present = present
         self._last_visits = {
-            each: str(visits[-1].day) if (visits := each.visits) else ""
+            each: short_date(str(visits[-1].day)) if (visits := each.visits) else ""
             for each in (*all_patients(), UNASSIGNED)
         }
         self.forget_words()

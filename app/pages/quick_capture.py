@@ -2,10 +2,10 @@
 
 from myofit.app.calibrating import REST, calibrate, effort_steps, load_steps
 from myofit.app.pages.page import Page
-from myofit.app.prompter import Prompter, Takes
+from myofit.app.pages.prompts import Prompts
+from myofit.app.prompter import Takes
 from myofit.dsp.errors import MyofitError
 from myofit.widgets.parts import Button, Card, label, row, set_look
-from myofit.widgets.prompt_bar import PromptBar
 
 _ORIGINS = {
     "provisional": (
@@ -24,34 +24,27 @@ class QuickCapture(Card):
     def __init__(self, page: Page) -> None:
         super().__init__("Calibration")
         self._bench = bench = page.bench
-        self._prompter = Prompter(bench, self)
+        self.prompts = Prompts(bench, page)
         self._takes: Takes = []
-        self.rest = page.command("Capture rest", lambda: self._prompter.start([REST]), shortcut="F7")
+        self.rest = page.command("Capture rest", lambda: self.prompts.start([REST]), shortcut="F7")
         self.maximum = page.command("Capture maximum", self._capture_maximum, shortcut="F8")
         self.rest.setIconText("Rest")
         self.maximum.setIconText("Maximum")
-        self.bar = PromptBar(page.command("Cancel", self._prompter.cancel))
         self._origin = label()
         self.header.addWidget(self._origin)
+        self.body.setSpacing(3)
         self.body.addLayout(row(label("Capture", "muted"), Button(self.rest), Button(self.maximum), gap=6))
-        self._prompter.progressed.connect(
-            lambda step, left_s, share: self.bar.show_prompt(step.prompt, left_s, share)
-        )
-        self._prompter.finished.connect(self._captured)
-        self._prompter.ended.connect(self.bar.hide)
+        self.prompts.finished.connect(self._captured)
         bench.calibration_changed.connect(self._show_origin)
         bench.source_changed.connect(self._forget)
         self._show_origin()
-
-    def cancel(self) -> None:
-        self._prompter.cancel()
 
     def _forget(self) -> None:
         self._takes = []
 
     def _capture_maximum(self) -> None:
         if stream := self._bench.stream:
-            self._prompter.start(effort_steps(stream, repeats=1) + load_steps(stream))
+            self.prompts.start(effort_steps(stream, repeats=1) + load_steps(stream))
 
     def _captured(self, takes: Takes) -> None:
         bench, keys = self._bench, {step.key for step, _ in takes}

@@ -67,11 +67,11 @@ class RecordDetails(Card):
         self.header.setStretch(0, 1000)
         self.subtitle, self.notice = label(look="muted", wrap=True), Notice()
         self.notes, self.table = Notes("Notes on this visit"), Listing("Details", [""])
-        self.notes.setMaximumHeight(170)
         self.table.setSelectionMode(Listing.SelectionMode.NoSelection)
-        for part in (self.subtitle, self.notice, self.notes):
+        for part in (self.subtitle, self.notice):
             self.body.addWidget(part)
-        self.body.addWidget(self.table, 1)
+        self.body.addWidget(self.notes, 1)
+        self.body.addWidget(self.table, 2)
 
     def show_selection(
         self, patient: Patient, selected: Sequence[Visit | Entry], running: Path | None
@@ -110,6 +110,7 @@ class RecordDetails(Card):
         self.subtitle.setText(subtitle)
         self.subtitle.setVisible(bool(subtitle))
         self.table.clear()
+        self.table.show()
         self.table.empty_text = empty
         self.table.share_columns(headers)
         for texts in rows:
@@ -124,7 +125,10 @@ class RecordDetails(Card):
             if score.day == str(visit.day)
             for measure in measures_of(score)[:1]
         ]
-        self._show(f"Visit of {long_date(visit.day)}", "", ["Test", "Result"], rows, "No tests were scored.")
+        held = {"recording": len(visit.recordings), "profile": len(visit.profiles), "score": len(rows)}
+        summary = ", ".join(f"{count or 'no'} {name}{'s' * (count != 1)}" for name, count in held.items())
+        self._show(f"Visit of {long_date(visit.day)}", f"{summary.capitalize()}.", ["Test", "Result"], rows)
+        self.table.setVisible(bool(rows))
 
     def _show_recording(self, entry: Entry) -> None:
         with Session(entry.path) as session, blaming(entry.path):

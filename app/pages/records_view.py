@@ -4,22 +4,23 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QShowEvent
-from PySide6.QtWidgets import QComboBox, QFileDialog
+from PySide6.QtWidgets import QComboBox
 
 from myofit.app.bench import Bench
 from myofit.app.bin import bin_entry, bin_patient
+from myofit.app.choosing_files import ask_open
 from myofit.app.pages.asking import Form, ask_text, confirm
 from myofit.app.pages.bin_dialog import BinDialog
 from myofit.app.pages.patient_card import PatientCard
 from myofit.app.pages.patient_dialog import ask_new_patient
 from myofit.app.pages.patient_list import PatientList
 from myofit.app.pages.record_details import RecordDetails
-from myofit.app.pages.session_commands import FilePage, SessionCommands, menu_button
+from myofit.app.pages.session_commands import FilePage, SessionCommands
 from myofit.app.patients import UNASSIGNED, Entry, Patient, all_patients
 from myofit.devices.profile import load_profile
 from myofit.devices.stored import blaming
 from myofit.dsp.errors import MyofitError
-from myofit.widgets.parts import Button, icon_button, row, set_icon
+from myofit.widgets.parts import Button, icon_button, menu_button, row, set_icon
 
 
 class RecordsView(FilePage):
@@ -185,8 +186,8 @@ class RecordsView(FilePage):
         bench.tell(f"The profile “{entry.title}” is in use.", "good")
 
     def _open_file(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "Replay a recording")[0]:
-            self.replay_wanted.emit(Path(name))
+        if path := ask_open(self, "Replay a recording"):
+            self.replay_wanted.emit(path)
 
     def _rename(self) -> None:
         entry = self._entries()[0]

@@ -12,11 +12,13 @@ from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 from myofit.app.bench import Bench
 from myofit.app.moments import Moment
 from myofit.app.pages.asking import with_progress
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.pages.replay_feed import ReplayFeed, Stretch
 from myofit.app.pages.replay_marks import ReplayMarks
 from myofit.app.pages.replay_player import ReplayPlayer
 from myofit.app.pages.replay_what_if import ReplayWhatIf
-from myofit.app.pages.session_commands import FilePage, SessionCommands, menu_button
+from myofit.app.pages.row_choice import RowChoice
+from myofit.app.pages.session_commands import FilePage, SessionCommands
 from myofit.app.patients import owner_of
 from myofit.app.replay import WhatIf, profile_at
 from myofit.app.session_facts import heading, started
@@ -28,11 +30,11 @@ from myofit.dsp.arrays import Floats
 from myofit.dsp.conditioning import working_rate
 from myofit.dsp.frames import Frames
 from myofit.dsp.review import between, cut, frame_at, outline
-from myofit.widgets.hand import HandView
 from myofit.widgets.measures_card import MeasuresCard
-from myofit.widgets.parts import Button, Card, column, label, row
+from myofit.widgets.parts import Button, Card, column, label, menu_button, row
 from myofit.widgets.timeline import clock
 from myofit.widgets.traces import OPTIONAL_ROWS
+from myofit.widgets.words import with_minus
 
 _LONGEST_VIEW_S, _MOST_VALUES_IN_VIEW = 300, 4_000_000
 _OUTLINE_BINS = 4096
@@ -59,7 +61,10 @@ class ReplayView(FilePage):
         self.player = ReplayPlayer(self, session, self.transport)
         self.marks = ReplayMarks(self, session, self.transport)
         self.trial = ReplayWhatIf(self, session, self.transport)
-        self.hand, self.measures = HandView(), MeasuresCard(stream, self._sites)
+        self.hand, self.measures = (
+            PatientHand(bench, owner_of(session.path)),
+            MeasuresCard(stream, self._sites),
+        )
         self.tabs = QTabWidget()
         self.tabs.addTab(self.marks, "As recorded")
         self.tabs.addTab(self.trial, "What if")
@@ -87,11 +92,8 @@ class ReplayView(FilePage):
         )
         self.save.setVisible(owner is None)
         self.analyse = self.command("Analyse the range", self._analyse, "chart-bell-curve")
-        self._rows = {}
-        for name, text in OPTIONAL_ROWS.items():
-            switch = self._rows[name] = self.command(f"Show {text[0].lower()}{text[1:]}", self._redraw)
-            switch.setCheckable(True)
-            switch.setChecked(name == "lanes")
+        self.rows = RowChoice(self, "replay.hidden_rows", OPTIONAL_ROWS.keys() - {"lanes"})
+        self.rows.changed.connect(self._redraw)
         self.commands = SessionCommands(self, lambda: session.path)
 
         self.title = label(heading(session), "heading")
@@ -100,11 +102,8 @@ class ReplayView(FilePage):
         badges = [label(text, "badge") for text, raised in flags.items() if raised]
         buttons = [Button(self.save)] if owner is None else []
         buttons += [Button(self.commands.export)]
-        rows, more = (
-            menu_button("Rows", *self._rows.values()),
-            menu_button("More", self.analyse, *self.commands.all[1:]),
-        )
-        header = row(Button(self.back), *badges, self.title, *buttons, rows, more)
+        more = menu_button("More", self.analyse, *self.commands.all[1:])
+        header = row(Button(self.back), *badges, self.title, *buttons, self.rows.button, more)
         header.setStretchFactor(self.title, 1)
 
         hand, middle, side = Card("Simulated hand"), QWidget(), Card("", self.tabs)
@@ -161,8 +160,8 @@ class ReplayView(FilePage):
         if what_if := self.what_if:
             profile = replace(profile, settings=what_if.settings.changed({"feedback": "model"}))
         self._settings = profile.settings
-        hidden = [name for name, switch in self._rows.items() if not switch.isChecked()]
-        self.player.traces.configure(self.session.stream, profile.settings, profile.calibration, hidden)
+        calibration = profile.calibration or profile_at(self.session, self.session.samples).calibration
+        self.player.traces.configure(self.session.stream, self._settings, calibration, self.rows.hidden)
 
     def _measure(self, stretch: Stretch) -> None:
         transport, cursor, settings = self.transport, self.player.cursor_s, self._settings
@@ -185,16 +184,14 @@ class ReplayView(FilePage):
         self.measures.show_values(
             *parts(frames), None if stretch.recorded is None else parts(stretch.recorded)
         )
-        offset = (
-            "the playhead" if cursor is None else f"playhead {cursor - transport.at:+.3f} s".replace("-", "−")
-        )
+        offset = "the playhead" if cursor is None else with_minus(f"playhead {cursor - transport.at:+.3f} s")
         self.measures.where.setText(f"At {clock(here, 3)}, {offset}")
         self.measures.over.setText(
             f"Over the {'range' if transport.selection else 'view'}: {stop - start:.3f} s"
         )
         playhead = parts(frames, transport.at)[0]
         for frame in playhead if len(playhead) or transport.at > 1 else frames[:1]:
-            self.hand.show_frame(frame, settings.object, settings.object_gap_mm / settings.travel_mm)
+            self.hand.show_grasping(frame, settings)
 
     def _outline(self, progress: Progress) -> Floats:
         def blocks() -> Iterator[Frames]:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from myofit.app.pages.asking import ask_text
@@ -14,18 +13,14 @@ from myofit.app.transport import Transport
 from myofit.devices.profile import Profile
 from myofit.devices.session.reader import Session
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.onsets import onset_threshold
 from myofit.dsp.settings import GROUPS, Settings
 from myofit.widgets.parts import Button, column, icon_button, label, row, scrolled
-from myofit.widgets.setting_editors import NumberEditor
 from myofit.widgets.settings_panel import MAIN_SETTINGS, SettingsPanel
 
 _HINT = "Dashed: as recorded. Feedback comes from the simulated hand."
 
 
 class ReplayWhatIf(QWidget):
-    changed = Signal()
-
     def __init__(self, page: FilePage, session: Session, transport: Transport) -> None:
         super().__init__()
         self._bench, self._session, self._transport = page.bench, session, transport
@@ -70,16 +65,10 @@ class ReplayWhatIf(QWidget):
     def _try(self, settings: Settings) -> None:
         self.what_if = WhatIf(self._session, settings)
         self.panel.show_settings(settings)
-        editor, calibration = self.panel.editors["onset_threshold"], self._recorded().calibration
-        if (
-            isinstance(editor, NumberEditor)
-            and calibration
-            and (close := self._session.stream.close) is not None
-        ):
-            editor.show_number(onset_threshold(settings, calibration.channels[close]))
-        for action in (self.reset, self.use, self.keep):
-            action.setEnabled(self.touched or action is not self.reset)
-        self.changed.emit()
+        session = self._session
+        calibration = self._recorded().calibration or profile_at(session, session.samples).calibration
+        self.panel.show_threshold(session.stream, calibration)
+        self.reset.setEnabled(self.touched)
 
     def _recorded(self) -> Profile:
         return profile_at(self._session, round(self._transport.at * self._session.rate_hz))

@@ -13,8 +13,8 @@ from myofit.dsp.outcomes.catalogue import measures_of, title_of, variant_of
 from myofit.dsp.outcomes.score import Score
 from myofit.dsp.outcomes.series import by_visit, in_series, telling_measure
 from myofit.widgets.listing import Listing
-from myofit.widgets.parts import Button, Card, icon_button, label, row
-from myofit.widgets.score_views import Figures, TrendPlot, narrow_box
+from myofit.widgets.parts import Button, Card, icon_button, label, narrow_box, row
+from myofit.widgets.score_views import Figures, TrendPlot
 
 _FITTED = "As fitted"
 _RESULT_HEIGHT = 132

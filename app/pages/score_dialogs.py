@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from myofit.app.pages.asking import Form
 from myofit.dsp.outcomes.catalogue import protocol_of, settings_of, title_of
 from myofit.dsp.outcomes.score import Score
 from myofit.dsp.outcomes.table import TABLE, TABLE_TESTS, TableTest, table_test, typed_score
+from myofit.widgets.dialog import Dialog
 from myofit.widgets.listing import Listing
-from myofit.widgets.parts import column, label
+from myofit.widgets.parts import label, row
 
 
 class TableScoreForm(Form):
@@ -54,12 +55,11 @@ class TableScoreForm(Form):
         self.notice.say("")
 
 
-class DetailsDialog(QDialog):
+class DetailsDialog(Dialog):
     """The definition and the settings that were stored with one score, or with two side by side."""
 
     def __init__(self, parent: QWidget, scores: Sequence[Score], titles: Sequence[str]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Definition and settings")
+        super().__init__(parent, "Definition and settings")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.table = Listing("Stored with the score", [""])
         self.table.share_columns(["", *titles])
@@ -74,12 +74,8 @@ class DetailsDialog(QDialog):
         self._add("The test", [_circumstances(score) for score in scores])
         self._add("All settings", settings, opened=False)
         definitions = (label(text, wrap=True) for text in dict.fromkeys(score.definition for score in scores))
-        close = QDialogButtonBox()
-        close.addButton("Close", QDialogButtonBox.ButtonRole.RejectRole)
-        close.rejected.connect(self.reject)
-        layout = column(label(title_of(scores[0]), "title"), *definitions, self.table, close, gap=10)
-        layout.setContentsMargins(16, 12, 16, 16)
-        self.setLayout(layout)
+        self.cancel.setText("Close")
+        self.lay_out(label(title_of(scores[0]), "title"), *definitions, self.table, row(None, self.cancel))
         self.resize(680, 580)
 
     def _add(self, title: str, columns: Sequence[dict[str, str]], opened: bool = True) -> None:

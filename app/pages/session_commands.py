@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFileDialog, QMenu, QPushButton
 
+from myofit.app.choosing_files import ask_save
 from myofit.app.pages.asking import with_progress
 from myofit.app.pages.page import Page
 from myofit.app.verification import verify
@@ -32,17 +31,6 @@ class FilePage(Page):
             self.bench.tell(str(error), "bad")
 
 
-def menu_button(text: str, *entries: QAction | None) -> QPushButton:
-    """None is a separator."""
-    button = QPushButton(text)
-    button.setProperty("hasMenu", True)
-    menu = QMenu(button)
-    for entry in entries:
-        menu.addAction(entry) if entry else menu.addSeparator()
-    button.setMenu(menu)
-    return button
-
-
 class SessionCommands:
     def __init__(self, page: FilePage, path: Callable[[], Path]) -> None:
         self._page, self._path = page, path
@@ -66,20 +54,14 @@ class SessionCommands:
         ReportDialog(self._page, self._page.bench, self._path()).open()
 
     def _anonymise(self) -> None:
-        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        proposed = str(Path(documents) / "anonymised.h5")
-        name, _ = QFileDialog.getSaveFileName(
-            self._page, "Save an anonymised copy", proposed, "Sessions (*.h5)"
-        )
-        if not name:
+        target = ask_save(self._page, "Save an anonymised copy", "anonymised.h5", "Sessions (*.h5)")
+        if target is None:
             return
-        path = Path(name if name.lower().endswith(".h5") else f"{name}.h5")
-        agreed = path == Path(name)  # the dialog has asked about replacing only the name that was typed
         with Session(self._path()) as session:
-            if with_progress(
-                self._page, "Copying", lambda progress: anonymise(session, path, agreed, progress)
-            ):
-                self._page.bench.tell(f"Saved {path.name}, with no code, date, device or typed text.", "good")
+            if with_progress(self._page, "Copying", lambda progress: anonymise(session, *target, progress)):
+                self._page.bench.tell(
+                    f"Saved {target.path.name}, with no code, date, device or typed text.", "good"
+                )
 
     def _verify(self) -> None:
         with Session(self._path()) as session:

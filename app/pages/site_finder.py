@@ -15,8 +15,8 @@ from myofit.widgets import theme
 from myofit.widgets.limb_sketch import LimbSketch
 from myofit.widgets.parts import Button, column, label, row
 from myofit.widgets.tables import TextTable
+from myofit.widgets.words import ROLES, quantity
 
-_USES = {"close": "Closes", "open": "Opens"}
 _CHOICES: dict[Role, str] = {"close": "Use to close", "open": "Use to open"}
 
 
@@ -76,28 +76,27 @@ class SiteFinder(QWidget):
         self._trials += self._present.values()
         self.show_rows(len(self._trials) - len(found))
 
-    def _role(self, trial: _Trial) -> str:
+    def _role(self, trial: _Trial) -> Role | None:
         stream = self._bench.stream
-        in_place = stream and self._present.get(trial.channel) is trial
-        return (
-            {stream.close: "close", stream.open: "open"}.get(trial.channel, "") if stream and in_place else ""
-        )
+        if stream is None or self._present.get(trial.channel) is not trial:
+            return None
+        return "close" if trial.channel == stream.close else "open" if trial.channel == stream.open else None
 
     def show_rows(self, chosen: int | None = None) -> None:
         stream, rows = self._bench.stream, []
         for number, trial in enumerate(self._trials if stream else (), 1):
             assert stream
-            channel, found = stream.channels[trial.channel], trial.candidate
+            channel, found, role = stream.channels[trial.channel], trial.candidate, self._role(trial)
             figures = ("", "", "Not tried")
             if found:
-                strength = f"{float(f'{found.strongest:.3g}'):g} {channel.unit}, {found.strength:.0f} × rest"
+                strength = f"{quantity(found.strongest, channel.unit)}, {found.strength:.0f} × rest"
                 figures = (strength, f"{100 * found.cross_talk:.0f} %", found.verdict)
             rows.append(
                 (
                     str(number),
                     channel.name,
                     *figures,
-                    _USES.get(self._role(trial), ""),
+                    ROLES[role] if role else "",
                     str(trial.place or ""),
                 )
             )
@@ -107,7 +106,7 @@ class SiteFinder(QWidget):
     def _show_marks(self) -> None:
         tints = {"close": partial(theme.series_colour, 0), "open": partial(theme.series_colour, 1)}
         marks = [
-            (trial.place, str(number), tints.get(self._role(trial), "muted"))
+            (trial.place, str(number), tints.get(self._role(trial) or "", "muted"))
             for number, trial in enumerate(self._trials, 1)
             if trial.place
         ]
@@ -124,23 +123,16 @@ class SiteFinder(QWidget):
         stream = self._bench.stream
         if stream is None or self.table.chosen < 0:
             return
+        if self._bench.recording:
+            self._bench.tell("Other sites would end the recording. End it first.", "warn")
+            return
         trial = self._trials[self.table.chosen]
         if self._present[trial.channel] is not trial:
             self._bench.tell(
                 f"Put {stream.channels[trial.channel].name} back on site {self.table.chosen + 1}."
             )
         self._present[trial.channel], given_up = trial, stream.channels[trial.channel].role
-        self._bench.set_channels(
-            [
-                replace(
-                    channel,
-                    role=role
-                    if index == trial.channel
-                    else given_up
-                    if channel.role == role
-                    else channel.role,
-                )
-                for index, channel in enumerate(stream.channels)
-            ]
-        )
+        channels = [replace(each, role=given_up) if each.role == role else each for each in stream.channels]
+        channels[trial.channel] = replace(channels[trial.channel], role=role)
+        self._bench.set_channels(channels)
         self.show_rows()

@@ -2,20 +2,21 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QProgressBar
+from PySide6.QtGui import QHideEvent
 
 from myofit.app.bench import Bench
 from myofit.app.examiner import Examiner
 from myofit.app.pages.page import Page
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.pages.score_board import ScoreBoard
 from myofit.app.pages.score_dialogs import TableScoreForm
 from myofit.app.pages.test_choice import Choice
-from myofit.app.patient_view import dress, present_scene, show_patient_view
+from myofit.app.patient_view import present_scene, show_patient_view, shown_patient_view
 from myofit.app.report.dialog import ReportDialog
 from myofit.app.scores import now
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.outcomes.score import Score
-from myofit.widgets.parts import Button, Card, column, label, row
+from myofit.widgets.parts import Button, Card, ShareBar, column, label, row
 from myofit.widgets.stage import Stage
 
 _CHOICE_WIDTH, _BOARD_WIDTH = 284, 340
@@ -50,9 +51,8 @@ class TestPage(Page):
         self.board = ScoreBoard(self)
         self.board.setFixedWidth(_BOARD_WIDTH)
         self.board.body.addLayout(row(Button(self.type_in), Button(self.report)))
-        self.stage, self._state = Stage(), label(look="muted")
-        self._progress = QProgressBar(maximum=100, textVisible=False)
-        self._progress.setAccessibleName("Progress of the test")
+        self.stage, self._state = Stage(PatientHand(bench)), label(look="muted")
+        self._progress = ShareBar()
         self._stage_card = Card("Live", self.stage, self._progress)
         for part in (self._state, Button(view, "flat")):
             self._stage_card.header.addWidget(part)
@@ -65,14 +65,12 @@ class TestPage(Page):
         self.examiner.scored.connect(self._keep)
         self.examiner.ended.connect(self._ended)
         self.choice.chosen.connect(self.board.prefer)
-        bench.records_changed.connect(self._dress)
-        self._dress()
         self._show_state()
 
     def refresh(self) -> None:
         scene, task = present_scene(self.bench), self.examiner.task
         self.stage.show_scene(scene if self.bench.run else scene._replace(prompt="No signal"))
-        self._progress.setValue(round(100 * task.progress) if task else 0)
+        self._progress.show_share(task.progress if task else 0)
         if task:
             count = len(task.plan.targets)
             turn = f"Profile {len(self._fresh) + 1} of 2 · " * self._comparing
@@ -87,8 +85,10 @@ class TestPage(Page):
         self.examiner.ended.disconnect(self._ended)
         self.examiner.stop()
 
-    def _dress(self) -> None:
-        dress(self.stage, self.bench)
+    def hideEvent(self, event: QHideEvent) -> None:
+        """A patient who cannot see the target would get a score that means nothing."""
+        if not event.spontaneous() and not shown_patient_view(self.window()):
+            self.examiner.stop("The test was stopped, as its page was left.")
 
     def _start(self) -> None:
         choice = self.choice

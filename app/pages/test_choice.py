@@ -14,8 +14,7 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.outcomes.catalogue import TASKS
 from myofit.dsp.settings.spec import Value
-from myofit.widgets.parts import Card, Fold, Notice, column, label, scrolled
-from myofit.widgets.score_views import narrow_box
+from myofit.widgets.parts import Card, Fold, Notice, column, label, narrow_box, scrolled
 from myofit.widgets.setting_editors import Editor, editor_for
 
 PRESENT, NO_FEEDBACK, NOTHING = "Present settings", "Without feedback", "Nothing"

@@ -1,24 +1,21 @@
 """Tune: the live chain, the hand and the sliders."""
 
-from contextlib import suppress
-
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from myofit.app import preferences
 from myofit.app.bench import Bench, clinic_defaults
 from myofit.app.pages.muscles_card import MusclesCard
 from myofit.app.pages.page import BenchSettings, Page, draw_live
+from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.pages.quick_capture import QuickCapture
+from myofit.app.pages.row_choice import RowChoice
 from myofit.app.pages.tune_settings import TuneSettings
 from myofit.dsp.conditioning import working_rate
-from myofit.dsp.errors import MyofitError
 from myofit.dsp.objects import MATERIALS
 from myofit.dsp.response import reaction
-from myofit.widgets.hand import HandView
 from myofit.widgets.parts import Button, Card, column, icon_button, label, row
-from myofit.widgets.traces import OPTIONAL_ROWS, Traces
+from myofit.widgets.traces import Traces
 
 _SPANS_S = (2, 5, 10, 20, 30)
 
@@ -37,12 +34,14 @@ class TunePage(Page):
         )
         save = self.command("Save profile", bench.save_profile, "content-save-outline")
         self.command("Restore the defaults", lambda: bench.change_settings(clinic_defaults().to_dict()))
-        self.settings.body.addLayout(row(Button(auto_tune), Button(save, "primary")))
+        buttons = row(Button(auto_tune), Button(save, "primary"))
+        buttons.setContentsMargins(0, 0, 6, 0)
+        self.settings.body.addLayout(buttons)
 
         middle = QWidget()
         middle.setFixedWidth(246)
         middle.setLayout(column(self._hand_card(), self._reaction_card(), self.capture, self.muscles))
-        left = column(self.capture.bar, self._plots_card())
+        left = column(self.capture.prompts.bar, self._plots_card())
         left.setStretch(1, 1)
         self.setLayout(row(left, middle, self.settings))
         for signal in (bench.source_changed, bench.settings_changed, bench.calibration_changed):
@@ -61,44 +60,31 @@ class TunePage(Page):
             "Freeze the plots", self.refresh, "pause", "F9", "Freeze the plots; control goes on"
         )
         self.freeze.setCheckable(True)
-        rows_menu, hidden = QMenu(self), preferences.recall("tune.hidden_rows", list[str]())
-        self._row_switches: dict[str, QAction] = {}
-        for name, title in OPTIONAL_ROWS.items():
-            switch = self._row_switches[name] = self.command(
-                f"Show {title[0].lower()}{title[1:]}", self._choose_rows
-            )
-            switch.setCheckable(True)
-            switch.setChecked(name not in hidden)
-            rows_menu.addAction(switch)
-        rows = QPushButton("Rows")
-        rows.setProperty("hasMenu", True)
-        rows.setStyleSheet("padding-top: 2px; padding-bottom: 2px")
-        rows.setMenu(rows_menu)
-        for part in (rows, self.span, icon_button(self.freeze)):
+        self.rows = RowChoice(self, "tune.hidden_rows")
+        self.rows.button.setProperty("look", "small")
+        self.rows.changed.connect(self._configure)
+        for part in (self.rows.button, self.span, icon_button(self.freeze)):
             card.header.addWidget(part)
         card.body.addWidget(self.traces, 1)
-        card.body.setContentsMargins(6, 8, 10, 4)
+        card.body.setContentsMargins(6, 7, 10, 4)
         card.body.setSpacing(3)
         card.header.setContentsMargins(6, 0, 0, 0)
         return card
 
     def _hand_card(self) -> Card:
-        self.hand, self.force = HandView(), label(look="heading")
+        self.hand, self.force = PatientHand(self.bench), label(look="heading")
         tip = "Set α and β to what suits this object"
         preset = self.command("Use the gains for this object", self._use_preset, tip=tip)
         preset.setIconText("Preset")
         card = Card("Simulated hand")
         card.header.addWidget(self.force)
         card.body.addWidget(self.hand, 1)
-        with suppress(MyofitError):  # a damaged record is reported on the Sessions page
-            self.hand.set_side(self.bench.patient.details.side)
         self.object = BenchSettings(self.bench, ["object"])
-        button = Button(preset)
-        button.setStyleSheet("padding: 2px 8px")
         line = row(self.object, gap=6)
-        line.addWidget(button, 0, Qt.AlignmentFlag.AlignTop)
+        line.addWidget(Button(preset, "small"), 0, Qt.AlignmentFlag.AlignTop)
         card.body.addLayout(line)
-        card.body.setContentsMargins(12, 10, 12, 4)
+        card.body.setContentsMargins(12, 7, 12, 4)
+        card.body.setSpacing(3)
         return card
 
     def _reaction_card(self) -> Card:
@@ -112,7 +98,7 @@ class TunePage(Page):
         card.setToolTip(
             "<p>How long the level takes to follow a sudden effort, with the present settings.</p>"
         )
-        card.body.setSpacing(3)
+        card.body.setSpacing(0)
         return card
 
     def refresh(self) -> None:
@@ -122,25 +108,15 @@ class TunePage(Page):
         self.muscles.refresh()
         frame = run.history.last_frame()
         if frame is not None:
-            self.hand.show_frame(frame, settings.object, settings.object_gap_mm / settings.travel_mm)
+            self.hand.show_grasping(frame, settings)
             self.force.setText(f"{float(frame['force_n']):.0f} N")
         if not self.freeze.isChecked():
             draw_live(self.traces, run.history, self.span.currentData())
 
-    def close_down(self) -> None:
-        self.capture.cancel()
-
-    def _hidden_rows(self) -> list[str]:
-        return [name for name, switch in self._row_switches.items() if not switch.isChecked()]
-
-    def _choose_rows(self) -> None:
-        preferences.remember("tune.hidden_rows", self._hidden_rows())
-        self._configure()
-
     def _configure(self) -> None:
         bench = self.bench
         if stream := bench.stream:
-            self.traces.configure(stream, bench.settings, bench.calibration, self._hidden_rows())
+            self.traces.configure(stream, bench.settings, bench.calibration, self.rows.hidden)
             for figure, time_ms in zip(
                 self.reactions, reaction(bench.settings, working_rate(stream.rate_hz)), strict=True
             ):

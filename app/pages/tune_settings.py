@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QButtonGroup, QToolButton
 from myofit.app.pages.page import BenchSettings, Page
 from myofit.dsp.advice import stability
 from myofit.dsp.conditioning import working_rate
-from myofit.dsp.onsets import onset_threshold
 from myofit.dsp.plan import Plan
 from myofit.dsp.response import beta_limits
 from myofit.dsp.settings import GROUPS, SPECS
@@ -30,7 +29,7 @@ class TuneSettings(Card):
             button.setText(side)
             button.setCheckable(True)
             button.setToolTip(f"Use settings {side} (F6)")
-            button.setStyleSheet("padding: 1px 5px")
+            button.setProperty("look", "small")
             button.clicked.connect(lambda _, side=side: bench.choose_side(side))
             group.addButton(button)
             self.header.addWidget(button)
@@ -48,7 +47,7 @@ class TuneSettings(Card):
         content = column(self.main, self.advice, self.map, self.folded, None, gap=6)
         content.setContentsMargins(0, 0, 4, 0)
         self.body.addWidget(scrolled(content), 1)
-        self.body.setContentsMargins(12, 8, 6, 10)
+        self.body.setContentsMargins(12, 7, 6, 10)
         self.header.setContentsMargins(0, 0, 4, 0)
 
         self._advising = QTimer(self, interval=_ADVICE_MS, singleShot=True)  # so that a drag stays smooth
@@ -63,11 +62,6 @@ class TuneSettings(Card):
         bench.calibration_changed.connect(self._show_threshold)
         self._follow()
 
-    def _number(self, name: str) -> NumberEditor:
-        editor = self.main.editors[name]
-        assert isinstance(editor, NumberEditor)
-        return editor
-
     def _follow(self) -> None:
         tuning = self._bench.tuning
         self.sides[tuning.side].setChecked(True)
@@ -78,10 +72,7 @@ class TuneSettings(Card):
             self._advising.start()
 
     def _show_threshold(self) -> None:
-        stream, calibration = self._bench.stream, self._bench.calibration
-        if stream and calibration and stream.close is not None:
-            levels = calibration.channels[stream.close]
-            self._number("onset_threshold").show_number(onset_threshold(self._bench.settings, levels))
+        self.main.show_threshold(self._bench.stream, self._bench.calibration)
 
     def _advise(self) -> None:
         bench = self._bench
@@ -93,7 +84,8 @@ class TuneSettings(Card):
         ).locking
         verdict = stability(stream, settings, bench.output is not None, locking)
         self.advice.say(verdict.text, verdict.grade)
-        self._number("beta").slider.set_danger(verdict.beta_limit)
+        if isinstance(beta := self.main.editors["beta"], NumberEditor):
+            beta.slider.set_danger(verdict.beta_limit)
         self.map.setVisible(verdict.beta_limit is not None)
         if verdict.beta_limit is not None:
             limits = beta_limits(settings, _DELAYS_MS, working_rate(stream.rate_hz))

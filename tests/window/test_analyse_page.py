@@ -76,7 +76,7 @@ def test_movements_are_recorded_live_compared_and_forgotten_with_the_source(hurr
     page = analyse_page(live_window)
     assert "record them" in ask(qtbot, page, page.compare)
     press(qtbot, page.compare, "Record the movements")
-    assert page.compare.bar.isVisible()
+    assert page.compare.prompts.bar.isVisible()
     qtbot.waitUntil(lambda: page.compare.answered, timeout=PATIENCE_MS)
     assert page.compare.answer.headline.text() == "Yes, the two movements can be told apart."
     ask(qtbot, page, page.tones)

@@ -102,7 +102,7 @@ def test_naming_a_channel_and_giving_it_a_role_and_a_kind(user):
     user.press(second.kind, Qt.Key.Key_Down)
     described = [(each.name, each.role, each.kind) for each in user.bench.stream.channels]
     assert described == [("Biceps", "open", "raw"), ("Extensor", "close", "envelope")]
-    assert second.role.currentText() == "Close"
+    assert second.role.currentText() == "Closes"
     user.type(second.name, "Biceps")
     user.press(second.name, Qt.Key.Key_Return)
     assert "name of its own" in user.told[-1]

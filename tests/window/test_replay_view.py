@@ -178,7 +178,7 @@ def test_what_if_draws_over_the_old_and_is_kept_for_the_recordings_patient(repla
         replay.back.trigger()
     replay.trial.use.trigger()
     assert "not the present patient" in window.notice.text()
-    with answering(typing("Title", "Gentle", "OK")):
+    with answering(typing("Title", "Gentle", "Save")):
         replay.trial.keep.trigger()
     kept = load_profile(patient.profiles[0].path)
     assert (kept.settings.alpha, kept.settings.feedback, kept.calibration) == (

@@ -106,7 +106,7 @@ def test_notes_are_kept_for_the_right_patient_and_visit_however_soon_one_leaves(
 def test_rename_bin_restore_and_move(window, qtbot, patient):
     records = open_records(window, patient)
     click(qtbot, records.card.visits, patient.recordings[0])
-    with answering(typing("Title", "../Egg", "OK")):
+    with answering(typing("Title", "../Egg", "Save")):
         records.rename.trigger()
     assert records.card.visits.selected() == patient.recordings and patient.recordings[0].title == "-Egg"
     records.bin.trigger()
@@ -162,7 +162,7 @@ def test_the_present_patient_can_be_renamed_but_not_while_recorded(live_window, 
         refused.trigger()
         assert "being recorded" in live_window.notice.text()
     bench.stop_recording()
-    with answering(typing("Code", "Q9", "OK")):
+    with answering(typing("Code", "Q9", "Save")):
         records.rename_patient.trigger()
     assert (bench.patient.code, bench.settings.alpha, len(bench.patient.recordings)) == ("Q9", 2, 2)
     qtbot.waitUntil(lambda: live_window.top_bar.patient.text() == "Q9")

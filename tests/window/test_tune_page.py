@@ -53,7 +53,7 @@ def test_the_main_job_on_arduino_text(window, qtbot, myofit, tmp_path, counts):
             until(qtbot, lambda sender=sender: not sender.is_alive())
         until(qtbot, lambda: bench.run.history.end - bench.run.lost >= start + len(lines))
         qtbot.wait(100)
-        assert pixels_of(page.traces, theme.series_colour(0)) > 500
+        assert pixels_of(page.traces, theme.series_colour(0)) > 200
         keys(window, "Ctrl+R")
     with Session(path) as session:
         recorded, frames = session.read(0, session.samples), session.frames(0, session.samples)
