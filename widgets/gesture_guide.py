@@ -4,19 +4,17 @@ import math
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QProgressBar
 
 from myofit.widgets.hand import HandView
-from myofit.widgets.parts import Button, Card, label, row, set_look
+from myofit.widgets.parts import Button, Card, ShareBar, label, row, set_look
 
 
 class Guide(Card):
     def __init__(self, hand: HandView, redo: QAction, stop: QAction) -> None:
         super().__init__("Guided recording")
-        self.hand, self.prompt, self.countdown = hand, label(look="title"), label(look="figure")
+        self.hand, self.prompt, self.countdown = hand, label(look="title"), label(look="countdown")
         self.phase, self._count = label(look="muted"), label(look="muted")
-        self._bar = QProgressBar(textVisible=False)
-        self.countdown.setStyleSheet("font-size: 44px")  # read from the patient's chair
+        self._bar = ShareBar()
         self.header.addWidget(self._count)
         self.body.addWidget(self._bar)
         self.body.addWidget(self.hand, 1)
@@ -34,5 +32,4 @@ class Guide(Card):
 
     def show_progress(self, done: int, total: int) -> None:
         self._count.setText(f"{done + 1} of {total}")
-        self._bar.setRange(0, total)
-        self._bar.setValue(done)
+        self._bar.show_share(done / total)

@@ -14,7 +14,7 @@ ROLES: dict[Role, str] = {
 KINDS: dict[Kind, str] = {"raw": "Raw EMG", "envelope": "Envelope sensor", "piezo": "Piezo", "force": "Force"}
 
 _SMALLER_UNITS = {"V": "mV", "mV": "µV"}
-_SMALLEST_HANDY = 0.01
+_SMALLEST_HANDY = 0.1
 
 
 def with_minus(text: str) -> str:

@@ -80,6 +80,9 @@ class ConnectPage(Page):
             if not each.visibleRegion().isEmpty():
                 each.preview.draw(counts[:, index], end)
 
+    def close_down(self) -> None:
+        self.source.close_down()
+
     def _configure(self) -> None:
         stream, waiting = self.bench.stream, self.bench.connecting is not None
         count = len(stream.channels) if stream else 0

@@ -137,6 +137,7 @@ class GesturesPage(Page):
         self.empty.text.setText(text)
         if guiding:
             self.tabs.setCurrentIndex(0)
+        self.tabs.setTabEnabled(1, not guiding)  # it would hide the prompts
         self.use_ring.setEnabled(few and self.bench.simulated_patient is not None and not guiding)
         self._ring_button.setVisible(self.use_ring.isEnabled())
         self.teaching.set_advisable(not few)

@@ -104,6 +104,11 @@ class SourceCard(Card):
     def showEvent(self, event: QShowEvent) -> None:
         self._look_for_all()
 
+    def close_down(self) -> None:
+        """The sound library must not be in use on another thread when the program ends."""
+        if self._scan:
+            self._scan.cancel(wait=True)
+
     def _look_for_ports(self) -> None:
         if self.isVisible() and not (self._scan and self._scan.running):
             inputs = self._inputs

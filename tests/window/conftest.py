@@ -2,8 +2,19 @@ import gc
 
 import pytest
 
+from myofit.app.pages import source_card
 from myofit.app.window import MainWindow
+from myofit.devices.sound import SoundInput
 from myofit.devices.source import SourceSpec
+
+
+@pytest.fixture(autouse=True)
+def plugged_in(monkeypatch):
+    """The ports that the Connect page finds, in place of this computer's own devices."""
+    ports = []
+    monkeypatch.setattr(source_card, "list_ports", lambda: list(ports))
+    monkeypatch.setattr(source_card, "list_inputs", lambda: [SoundInput("USB Audio", 2, 48000, 0, True)])
+    return ports
 
 
 @pytest.fixture

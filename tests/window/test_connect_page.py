@@ -7,9 +7,7 @@ from support.boards import Bitalino, muscle_counts
 from support.terminal import Terminal, text_lines
 
 from myofit.app import preferences
-from myofit.app.pages import source_card
 from myofit.devices.ports import Port, open_port
-from myofit.devices.sound import SoundInput
 from myofit.devices.source import SourceSpec
 
 PATIENCE_MS = 30_000
@@ -19,15 +17,6 @@ PATIENCE_MS = 30_000
 def far(tmp_path):
     with Terminal(tmp_path) as terminal:
         yield terminal
-
-
-@pytest.fixture(autouse=True)
-def plugged_in(monkeypatch):
-    """The ports that the page finds."""
-    ports = []
-    monkeypatch.setattr(source_card, "list_ports", lambda: list(ports))
-    monkeypatch.setattr(source_card, "list_inputs", lambda: [SoundInput("USB Audio", 2, 48000, 0, True)])
-    return ports
 
 
 class User:
