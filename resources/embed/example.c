@@ -71,7 +71,8 @@ int main(void) {
             printf("%.6f", (double)samples / MYOFIT_RATE_HZ);
             print(false, &frame);
         } else if (number == 1) {
-            skipped = !strncmp(line, "time_s", strlen("time_s"));
+            const char *names = line + strspn(line, "\xEF\xBB\xBF"); /* past UTF-8's mark */
+            skipped = !strncmp(names, "time_s", strlen("time_s"));
         } else {
             fprintf(stderr, "Line %ld does not start with %d numbers.\n", number, MYOFIT_CHANNELS + skipped);
             return EXIT_FAILURE;

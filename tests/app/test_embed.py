@@ -3,6 +3,7 @@
 import io
 import shutil
 import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -93,7 +94,7 @@ def rows_of(example, counts):
     text = (
         counts if isinstance(counts, str) else "\n".join(",".join(map(repr, row)) for row in counts.tolist())
     )
-    heading, _, body = subprocess.check_output([example], input=text, text=True).partition("\n")
+    heading, _, body = subprocess.check_output([example], input=text, encoding="utf-8").partition("\n")
     return dict(zip(heading.split(","), np.loadtxt(io.StringIO(body), delimiter=",").T, strict=True))
 
 
@@ -210,6 +211,7 @@ def test_a_model_alone_decides_and_votes_as_in_the_engine(built, tmp_path, class
         np.testing.assert_allclose(rows[name][frames["valid"]], frames[name][frames["valid"]], atol=1e-9)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="MinGW has no sanitiser")
 def test_single_precision_stays_close_with_no_undefined_behaviour(built, saved, tmp_path):
     stream, counts = gesturing()
     profile = profile_for(stream, counts, taught())
@@ -221,6 +223,7 @@ def test_single_precision_stays_close_with_no_undefined_behaviour(built, saved, 
     np.testing.assert_allclose(rows["drive"], frames["drive"], atol=1e-4)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other linkers add symbols of their own")
 def test_it_needs_nothing_but_maths_and_builds_for_a_microcontroller(built, saved):
     stream, counts = signal(sensor="piezo")
     folder = built(saved(profile_for(stream, counts, multi_grasp=True))).parent
@@ -254,7 +257,7 @@ def test_the_example_reads_an_export_and_refuses_a_short_line(built, saved):
     strange = replace(stream.channels[0], name='*/ "µ"??/\n#error')
     example = built(saved(profile_for(replace(stream, channels=(strange, stream.channels[1])), counts)))
     counts = counts[:2000]
-    exported = "time_s,a,b\n" + "".join(f"0,{a},{b}\r\n".replace("nan", "") for a, b in counts)
+    exported = "\ufefftime_s,a,b\n" + "".join(f"0,{a},{b}\r\n".replace("nan", "") for a, b in counts)
     np.testing.assert_equal(rows_of(example, exported), rows_of(example, counts))
     done = subprocess.run([example], input="1 2\n3\n", text=True, capture_output=True)
     assert done.returncode and "Line 2" in done.stderr
