@@ -1,7 +1,6 @@
 """Turning any recording into a session, by running the engine over it."""
 
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
@@ -10,6 +9,7 @@ from myofit.app.engines import file_engine
 from myofit.app.folders import data_folder
 from myofit.app.live import CHECKPOINT_S
 from myofit.devices.atomic import writing
+from myofit.devices.formats.contents import Progress, no_progress
 from myofit.devices.profile import Profile
 from myofit.devices.recording import Recording
 from myofit.devices.session.annotations import annotations_of
@@ -29,7 +29,7 @@ def write_session(
     recording: Recording,
     path: Path,
     overwrite: bool = False,
-    progress: Callable[[float], None] = lambda share: None,
+    progress: Progress = no_progress,
 ) -> list[Edge]:
     """Write what a fresh engine makes of a recording, with its markers and labels. Gives the edges found."""
     about = recording.about if isinstance(recording, Session) else {"imported_from": recording.path.name}
@@ -51,7 +51,7 @@ def write_session(
     return edges
 
 
-def convert(recording: Recording, path: Path, settings: Settings, progress: Callable[[float], None]) -> Path:
+def convert(recording: Recording, path: Path, settings: Settings, progress: Progress) -> Path:
     """Write a session that is calibrated on the recording itself. `progress` may raise to cancel."""
     engine = file_engine(recording, Profile(settings), lambda done: progress(_SURVEY_SHARE * done))
     write_session(

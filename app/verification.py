@@ -1,10 +1,10 @@
 """Checking that a session's samples still give the commands that were recorded with them."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from myofit.devices.formats.contents import Progress, no_progress
 from myofit.devices.session.reader import Session
 from myofit.devices.stored import blaming
 from myofit.dsp.engine import Engine, run
@@ -22,7 +22,7 @@ class Verified(NamedTuple):
         return f"replays as recorded: {self.frames} commands, largest difference {self.max_difference:.3g}"
 
 
-def verify(session: Session, progress: Callable[[float], None] | None = None) -> Verified:
+def verify(session: Session, progress: Progress = no_progress) -> Verified:
     """Replay the whole session from its first checkpoint. Raises MyofitError where it first differs."""
     name = session.path.name
     if not session.samples_intact():
@@ -45,8 +45,7 @@ def verify(session: Session, progress: Callable[[float], None] | None = None) ->
                     raise _differing(session, sample, f"{field} differs by {differences[beyond[0]]:.3g}")
                 largest = max(largest, float(differences.max(initial=0)))
             count += len(recorded)
-            if progress:
-                progress(engine.sample / session.samples)
+            progress(engine.sample / session.samples)
     return Verified(largest, count)
 
 

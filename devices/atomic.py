@@ -22,10 +22,10 @@ def check_free(
     with _failing(path):
         if path.is_dir():
             raise MyofitError(f"{path} is a folder. Give the name of a file.")
-        if path.exists() and any(each.exists() and each.samefile(path) for each in sources):
-            raise MyofitError(f"{path} is itself the file being read. Choose another name for the result.")
         if endings and path.suffix.lower() not in endings:
             raise MyofitError(f"{path.name} has the wrong ending. End its name in {' or '.join(endings)}.")
+        if path.exists() and any(each.exists() and each.samefile(path) for each in sources):
+            raise MyofitError(f"{path} is itself the file being read. Choose another name for the result.")
         if path.exists() and not overwrite:
             raise MyofitError(f"{path} already exists. Choose another name, or give --force to replace it.")
         if not path.parent.is_dir():

@@ -101,7 +101,7 @@ def _is_prose(shape: str, shapes: Sequence[str]) -> bool:
 def _first_row(lines: Sequence[str], dialect: Dialect, shape: str) -> int:
     """The first line with numbers where the usual row has them, or before it one with faulty cells."""
     used = [place for place, letter in enumerate(shape) if letter in "nc"]
-    found = []
+    found: list[str] = []
     for line in lines:
         if _END_OF_HEADER.match(line):
             return len(found) + 1

@@ -26,7 +26,7 @@ def devices_section(blocks: Iterator[list[str]], text: TextFile) -> Iterator[lis
     """The lines under its title. One with neither a frame's number nor a signal only parts the sections."""
     inside = False
     for block in blocks:
-        kept = []
+        kept: list[str] = []
         for line in block:
             if title := _TITLE.match(line):
                 if inside:

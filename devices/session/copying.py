@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from myofit.devices.atomic import check_free, writing
-from myofit.devices.formats.contents import Progress
+from myofit.devices.formats.contents import Progress, no_progress
 from myofit.devices.session import layout
 from myofit.devices.session.annotations import annotations_of
 from myofit.devices.session.reader import Session
@@ -28,14 +28,14 @@ _WORDS = frozenset(_VOCABULARY.split())
 
 
 def copy_session(
-    session: Session, path: Path, about: dict[str, Any], progress: Progress | None = None
+    session: Session, path: Path, about: dict[str, Any], progress: Progress = no_progress
 ) -> Path:
     """The same session with another `about`, and with its markers and labels as they are now."""
     return _write(session, path, session.stream, about, lambda event: event, False, progress)
 
 
 def anonymise(
-    session: Session, path: Path, overwrite: bool = False, progress: Progress | None = None
+    session: Session, path: Path, overwrite: bool = False, progress: Progress = no_progress
 ) -> Path:
     """A new file with no patient code, date, device, file name or typed text. It still verifies.
 
@@ -104,7 +104,7 @@ def _write(
     about: dict[str, Any],
     change: Callable[[Event], Event | None],
     overwrite: bool,
-    progress: Progress | None,
+    progress: Progress,
 ) -> Path:
     items = _changed(session, change)
     with writing(path, overwrite) as scratch:
@@ -113,8 +113,7 @@ def _write(
         with SessionWriter(scratch, stream, start, about) as writer:
             for item in items:
                 writer.write(item)
-                if progress:
-                    progress(writer.samples / max(1, session.samples))
+                progress(writer.samples / max(1, session.samples))
             writer.close(complete=not session.interrupted)
     return path
 

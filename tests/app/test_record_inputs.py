@@ -16,6 +16,7 @@ from support.terminal import Terminal, text_lines, wait_until
 
 from myofit.app.cli import main
 from myofit.devices.formats.opening import open_recording
+from myofit.devices.pace import Pace
 from myofit.dsp.errors import MyofitError
 
 SAMPLES = 5000
@@ -91,10 +92,8 @@ def test_the_recording_survives_a_pulled_cable(myofit, tmp_path, exported):
 
 def test_a_wrong_rate_is_told(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr("myofit.app.commands.record._PACE_S", 1.2)
-    with Terminal(tmp_path) as far:
-        far.play(text_lines(muscle_counts(4000, 1)), 200)
-        words = ["--port", far.port, "--rate", "1000", "--seconds", "0.9", "--out", str(tmp_path / "out.h5")]
-        assert main(["record", *words]) == 0
+    monkeypatch.setattr("myofit.devices.demo.Pace", lambda rate_hz: Pace(rate_hz / 4))
+    assert main(["record", "--source", "demo", "--seconds", "1", "--out", str(tmp_path / "out.h5")]) == 0
     assert "but the session says 1000 Hz" in capsys.readouterr().err
 
 
