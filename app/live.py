@@ -14,7 +14,7 @@ import numpy as np
 
 from myofit.app import log
 from myofit.app.guard import LIGHTEN, Guard
-from myofit.app.history import History
+from myofit.app.history import MOST_VALUES, History
 from myofit.app.provisional import Provisional
 from myofit.app.recorder import Recorder
 from myofit.app.tape import PAST_S, Tape
@@ -46,8 +46,8 @@ class LiveRun:
         self.guard: Guard | None = None
         self.lost = 0
         self.loss_estimated = False
-        self.behind_s = 0.0
-        """How much signal has come while the engine was at work, and is still waiting."""
+        self._behind_s = 0.0
+        """How much signal has come while this thread was at work, and is still waiting."""
         self.error = ""
         """Why the run broke off, for the user."""
         self.ended = threading.Event()
@@ -55,7 +55,10 @@ class LiveRun:
         self._tape = Tape(engine.checkpoint(), engine.stream)
         self.listeners = self._tape.listeners
         """Each gets every chunk, event and checkpoint, on the control thread: add only a queue's `append`."""
-        self._checkpoint_due = CHECKPOINT_S * engine.stream.rate_hz
+        self._between_checkpoints = min(
+            CHECKPOINT_S * engine.stream.rate_hz, MOST_VALUES // len(engine.stream.channels)
+        )
+        self._checkpoint_due = self._between_checkpoints
         self._orders: deque[Callable[[], None]] = deque()
         self._provisional = Provisional(self.history, engine, self._renew_calibration)
         self._piece = max(1, round(_PIECE_S * engine.stream.rate_hz))
@@ -146,7 +149,7 @@ class LiveRun:
         wanted = min(self.engine.wanted, _BATCH_S * stream.rate_hz, self._most_samples - self.engine.sample)
         parts = [np.zeros((0, len(stream.channels)))]
         time.sleep(max(0, self._caught_up_at + wanted / stream.rate_hz - _EARLY_S - time.perf_counter()))
-        while (block := self.source.read()) is not None:
+        while (block := self._next_block()) is not None:
             if 0 < len(block.samples) <= 2 * _EARLY_S * stream.rate_hz:  # so there is no backlog
                 self._caught_up_at = time.perf_counter()
             if block.lost:
@@ -155,12 +158,19 @@ class LiveRun:
                 del parts[1:]
             parts.append(block.samples)
             wanted -= len(block.samples) + block.lost
-            if not len(block.samples) and not block.lost:
-                self.behind_s = 0.0  # nothing is waiting
             if wanted <= 0 or not len(block.samples):
                 break
         self._advance(np.concatenate(parts))
         return block is not None
+
+    def _next_block(self) -> Block | None:
+        """Decoding samples puts the run behind; waiting for them does not."""
+        started, worked = time.perf_counter(), time.thread_time()
+        block = self.source.read()
+        self._behind_s += min(time.perf_counter() - started, time.thread_time() - worked, _LONGEST_STEP_S)
+        if block is not None and not len(block.samples) and not block.lost:
+            self._behind_s = 0.0
+        return block
 
     def _skip(self, block: Block) -> None:
         """Keep the place of lost samples, so that time stays true."""
@@ -179,25 +189,25 @@ class LiveRun:
             if self._stopping:
                 return
             self._step(counts[start : start + self._piece])
-            if self.behind_s > _MOST_BEHIND_S:
+            if self._behind_s > _MOST_BEHIND_S:
                 raise MyofitError(f"This computer cannot keep up with the signal. {LIGHTEN}")
 
     def _step(self, counts: Floats) -> None:
         engine, started = self.engine, time.perf_counter()
-        self.behind_s = max(0.0, self.behind_s - len(counts) / engine.stream.rate_hz)
+        self._behind_s = max(0.0, self._behind_s - len(counts) / engine.stream.rate_hz)
         output = engine.process(counts)
         if guard := self.guard:
-            guard.feed(counts, output.frames, engine.settings, engine.calibration, self.behind_s)
+            guard.feed(counts, output.frames, engine.settings, engine.calibration, self._behind_s)
         if len(counts):
             self.history.add(counts, output)
             self._tape.put(Chunk(counts, output.frames))
         if engine.sample >= self._checkpoint_due:
             self._save_state()
-        self.behind_s += min(time.perf_counter() - started, _LONGEST_STEP_S)
+        self._behind_s += min(time.perf_counter() - started, _LONGEST_STEP_S)
 
     def _save_state(self) -> None:
         self._tape.put(self.engine.checkpoint())
-        self._checkpoint_due = self.engine.sample + CHECKPOINT_S * self.engine.stream.rate_hz
+        self._checkpoint_due = self.engine.sample + self._between_checkpoints
 
     def _happen(self, kind: str, data: dict[str, Any]) -> None:
         event = Event(self.engine.sample, kind, data)

@@ -152,20 +152,16 @@ def _guess(stream: Stream, measures: Measures, index: int) -> Levels:
         return Levels(1.0, LEAST_RANGE, 1.0, LEAST_RANGE)
     least = LEAST_RANGE if channel.is_emg else LEAST_FEEDBACK_RANGE
     floor = smallest_step(channel)
-
-    def levels(offset: float, floor: float) -> tuple[float, float]:
-        return _range(channel_terms(stream, measures, index, offset)[0], floor, least)
-
     if index in raw_emg(stream):
-        envelope = levels(0.0, floor)
+        envelope = _range(channel_terms(stream, measures, index, 0.0)[0], floor, least)
         return Levels(*envelope, *_range(change, floor, least), 0.0, resting_noise(stream, measures, index))
     if index in oscillating(stream):
         offset = float(np.median(mean))
-        envelope = levels(offset, floor)
+        envelope = _range(channel_terms(stream, measures, index, offset)[0], floor, least)
         return Levels(*envelope, *envelope, offset)
     offset = float(np.percentile(mean.mean(axis=1), REST_PERCENTILE / 2))
     noise = float(np.percentile(change.mean(axis=1), REST_PERCENTILE)) / 2
-    rest, maximum = levels(offset, max(floor, noise))
+    rest, maximum = _range(np.abs(mean - offset).mean(axis=1), max(floor, noise), least)
     if channel.is_emg:  # a resting envelope wanders by a good part of its own size
         maximum = max(maximum, abs(offset) / 2)
     return Levels(rest, maximum, max(rest, maximum / 30), maximum, offset)

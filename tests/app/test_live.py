@@ -68,7 +68,8 @@ def computer(run, monkeypatch):
         computer.now += computer.load * len(counts) / STREAM.rate_hz
         return process(counts)
 
-    monkeypatch.setattr(live, "time", SimpleNamespace(perf_counter=lambda: computer.now, sleep=time.sleep))
+    clocks = dict.fromkeys(("perf_counter", "thread_time"), lambda: computer.now)
+    monkeypatch.setattr(live, "time", SimpleNamespace(sleep=lambda seconds: None, **clocks))
     run.engine.process = slowly
     return computer
 
@@ -102,6 +103,15 @@ def test_a_run_that_falls_far_behind_ends_and_lets_nothing_pile_up(run, computer
     run.stop()
     assert run.history.end == samples
     assert myofit("verify", recorder.path)["max_difference"] == 0
+
+
+def test_slow_decoding_puts_it_behind_too(run, computer):
+    def decode(read=run.source.read):
+        computer.now += 0.2
+        return read()
+
+    run.source.read = decode
+    wait_until(lambda: "cannot keep up" in run.error)
 
 
 def test_a_computer_that_slept_is_not_too_slow(run, computer):

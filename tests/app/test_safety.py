@@ -117,6 +117,7 @@ def test_only_a_measured_calibration_may_move_it(rig, origin):
 def test_a_source_that_falls_silent_stops_it_for_good(rig, kind, monkeypatch):
     rig = rig(kind).start_closing()
     rig.patient.answering = False
+    wait_until(lambda: rig.run.source.warning)  # no backlog is left that could be the reason instead
     monkeypatch.setattr(guard_module, "LONGEST_GAP_S", 0.2)
     rig.assert_holds("No samples came for 200 ms")
     rig.assert_cannot_arm("No samples")
@@ -126,9 +127,10 @@ def test_a_source_that_falls_silent_stops_it_for_good(rig, kind, monkeypatch):
 
 
 def test_it_stops_when_the_control_thread_hangs(rig, monkeypatch):
-    rig, carry_on = rig().start_closing(), threading.Event()
+    rig, hung, carry_on = rig().start_closing(), threading.Event(), threading.Event()
     process = rig.engine.process
-    rig.engine.process = lambda counts: carry_on.wait(60) and process(counts)
+    rig.engine.process = lambda counts: hung.set() or (carry_on.wait(60) and process(counts))
+    wait_until(hung.is_set)
     monkeypatch.setattr(guard_module, "LONGEST_GAP_S", 0.2)
     try:
         rig.assert_holds("No samples")

@@ -165,6 +165,7 @@ def test_an_envelope_sensor_that_falls_below_its_rest_is_no_effort():
     level[300:500] += 400
     stream = Stream(100, (Channel("env", "close", "envelope"),))
     engine = Engine(stream, Settings(), survey(stream, lambda: [level], Settings()))
+    assert engine.calibration.channels[0].rest < 3
     assert engine.process(level).frames["close_level"].max() == 1
     unplugged = engine.process(np.zeros((300, 1)))
     assert not unplugged.frames["close_level"].any() and not unplugged.edges
