@@ -92,6 +92,8 @@ class Prompter(QObject):
             self._takes.append((step, run.history.counts(first, stop)))
         self._index, self._start = self._index + 1, stop
         if self._index < len(self._steps):
+            if self._steps[self._index].lead_s:  # from when its prompt appears, however late that is
+                self._start = run.history.end
             self._announce()
             return
         self._steps = ()

@@ -8,14 +8,14 @@ import pytest
 from support.fittings import measured, record_tests
 from support.hands import ArduinoBoard, MaestroBoard
 from support.signals import fixed_calibration, plain_stream
-from support.terminal import Terminal
+from support.terminal import Terminal, wait_until
 from support.user import until
 
 from myofit.app import guard
 from myofit.app.bench import Bench
 from myofit.app.calibrating import REST
 from myofit.app.patients import create_patient
-from myofit.app.prompter import Prompter
+from myofit.app.prompter import Prompter, Step
 from myofit.app.setups import Setups
 from myofit.devices.outputs import link
 from myofit.devices.outputs.hand import OutputSpec
@@ -138,6 +138,17 @@ def test_a_new_calibration_or_model_and_prompts_each_disarm(bench, servos, qtbot
         bench.guard.arm()
         change()
         assert not bench.guard.armed
+
+
+def test_a_late_prompt_still_leaves_the_patient_time_to_follow_it(bench, qtbot):
+    bench.use(DEMO)
+    prompter, takes = Prompter(bench, bench), []
+    prompter.finished.connect(takes.extend)
+    prompter.start([Step("", "Relax", 0.3), Step("close", "Close", 0.2, "hand_close", 1.0, lead_s=0.3)])
+    began = bench.run.history.end
+    wait_until(lambda: bench.run.history.end > began + 900)  # the window is busy
+    until(qtbot, lambda: takes)
+    assert bench.stream.physical(takes[0][1])[:, 0].std() > 200
 
 
 def test_a_recording_that_a_new_source_ends_is_told_with_that_sources_notes(bench):
