@@ -105,6 +105,7 @@ class DeviceSource(Source):
             self._stand_in = None
 
     def _listen(self, connection: Connection) -> None:
+        asked = time.perf_counter()
         try:
             rows = connection.read()
         except OSError:
@@ -115,12 +116,14 @@ class DeviceSource(Source):
         self._ready += blocks
         if any(len(block.samples) for block in blocks):
             self._heard = now
-        silent_s = now - self._heard - 1 / self._stream.rate_hz
+        if self._timekeeper.holding:  # samples are coming, and it may be this thread that was held up
+            return
+        silent_s = asked - self._heard - 1 / self._stream.rate_hz
         if silent_s < _WARN_AFTER_S:
             self.warning = connection.warning
             return
         self.warning = f"No samples are coming from {self.title}. Check its cable, battery and range."
-        if silent_s > _GIVE_UP_AFTER_S and not self._timekeeper.holding:
+        if silent_s > _GIVE_UP_AFTER_S:
             self._lose(self.warning)
 
     def _lose(self, warning: str) -> None:

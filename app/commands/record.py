@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> Result:
     check_free(args.out, args.force, endings=[".h5", ".hdf5"])
     with closing(make_source(source_from(args) or profile.source or SourceSpec(rate_hz=args.rate))) as source:
         stream = with_roles(source.open(), profile)
+        opened = time.perf_counter()
         wanted = max(1, round(args.seconds * stream.rate_hz))
         live = LiveRun(source, make_engine(stream, profile), wanted)
         recorder = live.start_recording(args.out, {}, overwrite=args.force)
@@ -58,6 +59,7 @@ def run(args: argparse.Namespace) -> Result:
                 for note in notes:
                     tell(note)
                 _watch(live, recorder, args.seconds, arrivals)
+            overall_hz = live.history.end / (time.perf_counter() - opened)
         finally:
             live.stop()
     if recorder.error or live.error:
@@ -67,7 +69,7 @@ def run(args: argparse.Namespace) -> Result:
     if live.lost:
         text += f", of which {'about ' * live.loss_estimated}{live.lost} were lost"
     data = {"samples": samples, "lost_samples": live.lost, "rate_hz": stream.rate_hz}
-    return Result(data, f"{text}.", _on_pace(arrivals, stream.rate_hz))
+    return Result(data, f"{text}.", _on_pace(arrivals, overall_hz, stream.rate_hz))
 
 
 def _watch(live: LiveRun, recorder: Recorder, seconds: float, arrivals: deque[tuple[float, int]]) -> None:
@@ -87,10 +89,14 @@ def _watch(live: LiveRun, recorder: Recorder, seconds: float, arrivals: deque[tu
             return
 
 
-def _on_pace(arrivals: deque[tuple[float, int]], rate_hz: float) -> list[str]:
-    """A wrong rate would make every time in the session wrong."""
+def _on_pace(arrivals: deque[tuple[float, int]], overall_hz: float, rate_hz: float) -> list[str]:
+    """A wrong rate would make every time in the session wrong.
+
+    The pace of the whole recording must agree, as the last seconds may have been spent catching up.
+    """
     measured_hz = measure_rate(list(arrivals)) if len(arrivals) == arrivals.maxlen else None
-    if not measured_hz or abs(measured_hz / rate_hz - 1) < _WRONG_PACE:
+    errors = (measured_hz or rate_hz) / rate_hz - 1, overall_hz / rate_hz - 1
+    if min(errors) < _WRONG_PACE and max(errors) > -_WRONG_PACE:
         return []
     return [
         f"The samples came at about {measured_hz:g} Hz, but the session says {rate_hz:g} Hz. "

@@ -123,6 +123,18 @@ def test_the_port_is_drained_until_the_first_read(far):
         np.testing.assert_array_equal(collect(source, len(counts)), counts)
 
 
+def test_a_reader_that_was_held_up_does_not_blame_the_device(far):
+    far.write(b"5\n" * 20)
+    with serial(far, **TEXT) as source:
+        source.open()
+        collect(source, 20)
+        far.write(b"5\n" * 100)
+        time.sleep(0.5)
+        source.warning = ""
+        source.read()
+        assert not source.warning
+
+
 def test_many_short_lines_are_read_in_blocks(far):
     far.play([b"5\n"] * 20_000)
     with serial(far, **TEXT) as source:
