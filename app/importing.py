@@ -1,6 +1,7 @@
 """Opening a file in the window: progress while it is read, then a preview wherever there is doubt."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -39,6 +40,9 @@ class _Found(NamedTuple):
 
 def open_interactively(parent: QWidget, path: Path) -> Recording | None:
     """None if the user cancels or the file cannot be read, which they have then been told."""
+    if is_session(path):
+        with suppress(MyofitError):  # the dialog says what is wrong with it
+            return open_recording(path)
     dialog = ImportDialog(parent, path)
     dialog.exec()
     dialog.deleteLater()

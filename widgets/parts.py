@@ -150,7 +150,7 @@ def menu_button(text: str, *entries: QAction | None) -> QPushButton:
     """None is a separator."""
     button = QPushButton(text)
     button.setProperty("hasMenu", True)
-    menu = QMenu(button)
+    menu = QMenu(text, button)
     for entry in entries:
         menu.addAction(entry) if entry else menu.addSeparator()
     button.setMenu(menu)

@@ -48,6 +48,7 @@ class AnalysePage(Page):
         self._busy = self.progress, icon_button(self.cancel)
         self.clean, self.compare = CleanQuestion(self, self.source), CompareQuestion(self, self.source)
         self.fatigue, self.tones = FatigueQuestion(self, self.source), TonesQuestion(self, self.source)
+        self.separate_commands()
         self.tabs = QTabWidget(usesScrollButtons=False)
         for question in (self.clean, self.compare, self.fatigue, self.tones):
             self.tabs.addTab(question, question.title)

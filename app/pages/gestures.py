@@ -89,6 +89,7 @@ class GesturesPage(Page):
         self._show()
 
     def _add_commands(self) -> None:
+        self.separate_commands()
         self.redo = self.command(
             "Redo",
             self.recording.redo,
@@ -103,6 +104,7 @@ class GesturesPage(Page):
         self.compare = self.command("Compare the models", self.course.compare)
         self.compare.setIconText("Compare all")
         self.use_ring = self.command("Use eight simulated electrodes", self._use_ring)
+        self.separate_commands()
         self.open_recording = self.command(
             "Train on a labelled file…", self._open_recording, "folder-open-outline"
         )

@@ -32,6 +32,10 @@ class Page(QWidget):
         self.addAction(result)
         return result
 
+    def separate_commands(self) -> None:
+        """Draw a line in this page's menu, under the commands so far."""
+        self.command("", lambda: None).setSeparator(True)
+
     def refresh(self) -> None:
         """Draw the newest data. Called some 35 times a second while the page is in sight."""
 

@@ -33,6 +33,7 @@ class ReplayMarks(QWidget):
         super().__init__()
         self._session, self._transport = session, transport
         self.moments: list[Moment] = []
+        page.separate_commands()
         self.add_marker = page.command(
             "Add a marker…", self._add_marker, "flag-outline", "M", "Mark the playhead"
         )

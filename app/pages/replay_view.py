@@ -84,6 +84,7 @@ class ReplayView(FilePage):
 
     def _lay_out(self) -> None:
         session, owner = self.session, owner_of(self.session.path)
+        self.separate_commands()
         self.back = self.command("Back to the patients", self.left.emit, "arrow-left", "Alt+Left")
         self.back.setIconText("Patients")
         self.switch = self.command("Switch between As recorded and What if", self._switch, shortcut="W")

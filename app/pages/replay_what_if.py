@@ -24,6 +24,7 @@ class ReplayWhatIf(QWidget):
     def __init__(self, page: FilePage, session: Session, transport: Transport) -> None:
         super().__init__()
         self._bench, self._session, self._transport = page.bench, session, transport
+        page.separate_commands()
         self.reset = page.command(
             "Reset What if", self.start_again, "restore", tip="Go back to the recorded settings"
         )

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from myofit.app import preferences
 from myofit.app.pages.page import Page
-from myofit.widgets.parts import menu_button
+from myofit.widgets.parts import action, menu_button
 from myofit.widgets.traces import OPTIONAL_ROWS
 
 
@@ -20,10 +20,11 @@ class RowChoice(QObject):
         self._key, self._switches = key, {}
         hidden = preferences.recall(key, list(hidden_at_first))
         for name, title in OPTIONAL_ROWS.items():
-            switch = self._switches[name] = page.command(f"Show {title[0].lower()}{title[1:]}", self._choose)
+            switch = self._switches[name] = action(page, title, self._choose)
             switch.setCheckable(True)
             switch.setChecked(name not in hidden)
         self.button = menu_button("Rows", *self._switches.values())
+        page.addAction(self.button.menu().menuAction())
 
     @property
     def hidden(self) -> list[str]:

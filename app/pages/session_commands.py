@@ -34,6 +34,7 @@ class FilePage(Page):
 class SessionCommands:
     def __init__(self, page: FilePage, path: Callable[[], Path]) -> None:
         self._page, self._path = page, path
+        page.separate_commands()
         self.export = page.command(
             "Export…", self._export, "export-variant", "Ctrl+E", "Save as CSV, EDF+ or WAV"
         )

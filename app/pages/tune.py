@@ -29,6 +29,7 @@ class TunePage(Page):
         self.muscles = MusclesCard(bench)
         self.settings = TuneSettings(self)
         self.settings.setFixedWidth(312)
+        self.separate_commands()
         auto_tune = self.command(
             "Auto-tune…", self._auto_tune, "auto-fix", "Ctrl+T", "Have settings proposed"
         )
@@ -73,6 +74,7 @@ class TunePage(Page):
 
     def _hand_card(self) -> Card:
         self.hand, self.force = PatientHand(self.bench), label(look="heading")
+        self.separate_commands()
         tip = "Set α and β to what suits this object"
         preset = self.command("Use the gains for this object", self._use_preset, tip=tip)
         preset.setIconText("Preset")

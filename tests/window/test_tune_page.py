@@ -16,6 +16,7 @@ from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
 from myofit.dsp.settings import SPECS, Settings
 from myofit.widgets import theme
+from myofit.widgets.live_curve import LiveCurve
 from myofit.widgets.setting_editors import ChoiceEditor, NumberEditor
 
 
@@ -26,6 +27,15 @@ def page(hurried, live_window):
 
 def last(page, field):
     return page.bench.run.history.last_frame()[field]
+
+
+def curve_pixels(page):
+    """How much of the ground the first site's curves cover."""
+    page.refresh()
+    ground = pixels_of(page.traces, theme.colour("surface"))
+    for item in page.traces.rows[0].plot.items:
+        item.setVisible(not isinstance(item, LiveCurve))
+    return pixels_of(page.traces, theme.colour("surface")) - ground
 
 
 @pytest.fixture(params=["made up", "real"])
@@ -52,8 +62,7 @@ def test_the_main_job_on_arduino_text(window, qtbot, myofit, tmp_path, counts):
             sender = board.play(half, 4000)
             until(qtbot, lambda sender=sender: not sender.is_alive())
         until(qtbot, lambda: bench.run.history.end - bench.run.lost >= start + len(lines))
-        qtbot.wait(100)
-        assert pixels_of(page.traces, theme.series_colour(0)) > 200
+        assert curve_pixels(page) > 500
         keys(window, "Ctrl+R")
     with Session(path) as session:
         recorded, frames = session.read(0, session.samples), session.frames(0, session.samples)
