@@ -22,7 +22,7 @@ from myofit.dsp.events import Label
 from myofit.dsp.filters import raw_emg
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Stream
-from myofit.dsp.survey import survey, survey_hum
+from myofit.dsp.survey import guess_calibration, survey_hum
 
 LONGEST_LOOK_S = 300
 """The most signal that is held in memory for a spectrogram."""
@@ -146,7 +146,7 @@ def measure_fatigue(selection: Selection, settings: Settings) -> Fatigue:
     selection.check_raw()
     stream = selection.stream
     everything = replace(selection, start=0, stop=selection.recording.samples)  # a range may have no rest
-    calibration = survey(stream, everything.counts, settings)
+    calibration = guess_calibration(stream, everything.counts, settings)
     engine = Engine(stream, settings, calibration)
     edges = [edge for block in selection.counts() for edge in engine.process(block).edges] + engine.finish()
     spans = [(selection.start + start, selection.start + stop) for start, stop, _ in contractions(edges)]

@@ -15,7 +15,7 @@ from myofit.dsp.engine import Engine
 from myofit.dsp.events import Event
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 _RATE_TOLERANCE = 0.1  # a rate that was measured is not quite the same next time
 
@@ -75,7 +75,9 @@ def file_engine(
             yield block
 
     if engine.calibration is None:
-        engine.apply(Event(0, "calibration", survey(engine.stream, blocks, engine.settings).to_dict()))
+        engine.apply(
+            Event(0, "calibration", guess_calibration(engine.stream, blocks, engine.settings).to_dict())
+        )
     return engine
 
 

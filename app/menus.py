@@ -17,6 +17,7 @@ from myofit.app.folders import data_folder
 from myofit.app.importing import open_interactively
 from myofit.app.leaving import may_leave
 from myofit.app.page_stack import PageStack
+from myofit.app.pages.asking import confirm
 from myofit.app.patients import UNASSIGNED, Patient, all_patients
 from myofit.app.top_bar import TopBar
 from myofit.devices.atomic import writing
@@ -29,6 +30,7 @@ from myofit.widgets.parts import action
 from myofit.widgets.pictures import main_plot, picture
 
 _PROFILES, _PICTURES = "Profiles (*.json)", "PNG pictures (*.png);;SVG drawings (*.svg)"
+_REPLACES = "It replaces settings, a calibration or gestures that have not been saved."
 _THEMES = {"system": "As the system", "light": "Light", "dark": "Dark"}
 _ABOUT = (
     "<h3>Myofit {version}</h3><p>For fitting myoelectric prostheses. Free software under the MIT licence.</p>"
@@ -157,7 +159,9 @@ class Menus(QObject):
     def _import_profile(self, path: Path | None = None) -> None:
         if path := path or ask_open(self._window, "Load a profile", _PROFILES):
             with self._telling_errors():
-                self._bench.use_profile(load_profile(path))
+                profile = load_profile(path)
+                if not self._bench.unsaved or confirm(self._window, "Load the profile", _REPLACES):
+                    self._bench.use_profile(profile)
 
     def _export_profile(self) -> None:
         name = f"{self._bench.patient.code or 'profile'}.json"

@@ -12,7 +12,7 @@ from myofit.app.history import History
 from myofit.dsp.arrays import Floats
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.engine import Engine
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 _FIRST_S, _RENEWED_S, _LOOKS_BACK_S = 1.0, 2.0, 30.0
 _POLL_S = 0.05
@@ -61,7 +61,7 @@ class Provisional:
         def pieces() -> Iterator[Floats]:
             return (self._history.counts(start, min(start + rows, end)) for start in starts)
 
-        new = replace(survey(stream, pieces, self._engine.settings), origin="provisional")
+        new = replace(guess_calibration(stream, pieces, self._engine.settings), origin="provisional")
         if old is None or _differs(old, new):
             self._offer(new.to_dict())
 

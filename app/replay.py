@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from myofit.app.live import CHECKPOINT_S
+from myofit.devices.formats.contents import Progress, no_progress
 from myofit.devices.profile import Profile
 from myofit.devices.session.reader import Session
 from myofit.devices.stored import blaming
@@ -15,19 +16,13 @@ from myofit.dsp.events import Checkpoint, Event
 from myofit.dsp.frames import Excerpt, Output
 from myofit.dsp.settings import Settings
 
-Progress = Callable[[float], None]
 """Told the share that is done. It may raise to cancel the work."""
 
 _LEAD_IN_S = 2.0
 _MOST_CHECKPOINTS = 64
 
 
-def _ignore(share: float) -> None:
-    pass
-
-
-def as_recorded(session: Session, start: int, stop: int, progress: Progress = _ignore) -> Excerpt:
-    """The stored frames, with the filtered signal and the onsets that led to them."""
+def as_recorded(session: Session, start: int, stop: int, progress:     """The stored frames, with the filtered signal and the onsets that led to them."""
     with blaming(session.path):
         checkpoint = session.checkpoint_before(start)
         engine = Engine.resume(session.stream, checkpoint)
@@ -59,16 +54,14 @@ class WhatIf:
         reached = max(0, len(self._checkpoints) - 1) * self._spacing
         return start - min(reached, start - start % self._spacing) <= 3 * CHECKPOINT_S * self._session.rate_hz
 
-    def estimate(self, start: int, stop: int, progress: Progress = _ignore) -> Excerpt:
-        """At once: the settings take over shortly before `start`, from the hand as it then was."""
+    def estimate(self, start: int, stop: int, progress:         """At once: the settings take over shortly before `start`, from the hand as it then was."""
         with blaming(self._session.path):
             checkpoint = self._session.checkpoint_before(start - round(_LEAD_IN_S * self._session.rate_hz))
             return _collect(
                 self._session, self._take_over(checkpoint), self._events(checkpoint), start, stop, progress
             )
 
-    def exact(self, start: int, stop: int, progress: Progress = _ignore) -> Excerpt:
-        """With the settings in force from the session's start. Work that is cancelled is not lost."""
+    def exact(self, start: int, stop: int, progress:         """With the settings in force from the session's start. Work that is cancelled is not lost."""
         session, wanted = self._session, start // self._spacing
         with blaming(session.path):
             origin = session.checkpoint_before(0)

@@ -15,11 +15,10 @@ import numpy as np
 from myofit.devices.source import SourceSpec
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from support.hands import ArduinoBoard
 
 _LOOP_S = 12
 _COMMAND_BYTES = 5
@@ -51,7 +50,7 @@ class Board:
         self._process = context.Process(target=self._serve, daemon=True)
 
     def calibration(self, stream):
-        return replace(survey(stream, lambda: [self.counts], Settings()), origin="measured")
+        return replace(guess_calibration(stream, lambda: [self.counts], Settings()), origin="measured")
 
     def pull_cable(self, seconds):
         self._orders.send(seconds)
@@ -80,6 +79,8 @@ class Board:
         return far, near
 
     def _serve(self):
+        from support.hands import ArduinoBoard  # here, so that pytest is not in the measured process
+
         each = round(self.spec.rate_hz / 1000)
         lines = [(",".join(map(str, row)) + "\r\n").encode() for row in self.counts.astype(int).tolist()]
         packets = [b"".join(lines[at : at + each]) for at in range(0, len(lines) - each + 1, each)]

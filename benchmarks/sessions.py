@@ -17,7 +17,7 @@ from myofit.dsp.events import Chunk
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.review import outline
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 RATE_HZ, CHANNELS, BLOCK = 1000, 8, 10
 STRETCH = round(CHECKPOINT_S * RATE_HZ)
@@ -26,7 +26,9 @@ STRETCH = round(CHECKPOINT_S * RATE_HZ)
 def calibrated():
     patient = SimulatedPatient(CHANNELS, RATE_HZ)
     counts = patient.generate(2 * STRETCH)
-    return Engine(patient.stream, Settings(), survey(patient.stream, lambda: [counts], Settings())), counts
+    return Engine(
+        patient.stream, Settings(), guess_calibration(patient.stream, lambda: [counts], Settings())
+    ), counts
 
 
 def live_cost(path):

@@ -23,7 +23,7 @@ from myofit.dsp.engine import Engine
 from myofit.dsp.gestures.recogniser import Recogniser
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "tests"))
@@ -74,13 +74,13 @@ def offline(path):
     )
 
     def process(calibration=None):
-        engine = Engine(stream, settings, calibration or survey(stream, lambda: blocks, settings))
+        engine = Engine(stream, settings, calibration or guess_calibration(stream, lambda: blocks, settings))
         for block in blocks:
             engine.process(block)
 
     whole, control = best_time(process, 7), Controller.process
     Controller.process = lambda *_: None
-    calibration = survey(stream, lambda: blocks, settings)
+    calibration = guess_calibration(stream, lambda: blocks, settings)
     envelope, calibrated = best_time(process, 15), best_time(lambda: process(calibration), 15)
     Controller.process = control
     sos = scipy.signal.butter(4, (20, 450), "bandpass", fs=1000, output="sos")

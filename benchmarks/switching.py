@@ -10,7 +10,7 @@ from myofit.dsp.engine import Engine
 from myofit.dsp.intent import Intent
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 ATTEMPTS = 100
 Script = list[tuple[float, float, float]]
@@ -40,7 +40,7 @@ def signal(patient: SimulatedPatient, script: Script) -> Floats:
 def main() -> None:
     patient, settings, random = SimulatedPatient(), Settings(multi_grasp=True), np.random.default_rng(0)
     counts = signal(patient, [(0, 0, 3), (1, 0, 2), (0, 0, 1), (0, 1, 2)])
-    calibration = survey(patient.stream, lambda: [counts], settings)
+    calibration = guess_calibration(patient.stream, lambda: [counts], settings)
     for trigger in (Cue.SHORT_CO_CONTRACTION, Cue.LONG_CO_CONTRACTION, Cue.DOUBLE_IMPULSE, Cue.HOLD_OPEN):
         right = wrong = 0
         for _ in range(ATTEMPTS):

@@ -5,6 +5,6 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Event
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey as guess_calibration
+from myofit.dsp.survey import guess_calibration
 
 __all__ = ["Channel", "Engine", "Event", "MyofitError", "Settings", "Stream", "guess_calibration"]

@@ -115,7 +115,7 @@ def measure(stream: Stream, blocks: Iterable[Floats], mains: str, hum_hz: tuple[
     return Measures(mean, size, change, quiet.reshape(-1, count), conditioner.rate_hz)
 
 
-def survey(stream: Stream, blocks: Blocks, settings: Settings) -> Calibration:
+def guess_calibration(stream: Stream, blocks: Blocks, settings: Settings) -> Calibration:
     """Rest and maximum from percentiles of the signal. `blocks` is called twice, for two passes."""
     hum_hz = survey_hum(stream, blocks())
     measures = measure(stream, blocks(), settings.mains, hum_hz)

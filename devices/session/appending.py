@@ -11,6 +11,8 @@ from myofit.devices.session.disk import Disk
 from myofit.dsp.arrays import Array
 from myofit.dsp.errors import MyofitError
 
+_CACHE_BYTES = 1 << 20  # for each dataset; only its last chunk is ever written again
+
 
 class Appender:
     """Nothing reaches the disk before `commit`. After a failure it can only be closed."""
@@ -19,7 +21,7 @@ class Appender:
         self._path = path
         with self._failing():
             self._disk = Disk(path)
-            self.file = h5py.File(self._disk, "r+")
+            self.file = h5py.File(self._disk, "r+", rdcc_nbytes=_CACHE_BYTES)
         self._datasets: dict[str, h5py.Dataset] = {}
         # HDF5 must not be left to close a Python file object once the interpreter has gone.
         self.close = weakref.finalize(self, _close, self.file, self._disk)

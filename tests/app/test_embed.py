@@ -19,7 +19,7 @@ from myofit.dsp.engine import Engine
 from myofit.dsp.events import Event
 from myofit.dsp.settings import SPECS, Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 LEFT_OUT = ("denoise", "gesture_adaptation")
@@ -58,7 +58,7 @@ def signal(rate_hz=1000.0, sites=2, kind="raw", sensor=None, seed=0):
 
 
 def profile_for(stream, counts, model=None, **settings):
-    calibration = replace(survey(stream, lambda: [counts], Settings()), origin="measured")
+    calibration = replace(guess_calibration(stream, lambda: [counts], Settings()), origin="measured")
     source = SourceSpec(rate_hz=stream.rate_hz)
     return Profile(Settings(**settings), calibration, source, stream.channels, model and model.to_dict())
 

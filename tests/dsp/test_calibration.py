@@ -12,7 +12,7 @@ from myofit.dsp.placement import Place
 from myofit.dsp.settings import Settings
 from myofit.dsp.site_survey import candidates, levels, propose
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 TWO, SETTINGS = plain_stream(sites=2), Settings()
 
@@ -29,7 +29,9 @@ def measured(closing, opening):
 
 def test_a_survey_finds_rest_and_maximum_whatever_the_blocks():
     counts = np.column_stack([bursts([(2, 5, 40)], 12), bursts([], 12, seed=1)])
-    whole, cut = (survey(TWO, lambda n=n: np.array_split(counts, n), SETTINGS).channels for n in (1, 37))
+    whole, cut = (
+        guess_calibration(TWO, lambda n=n: np.array_split(counts, n), SETTINGS).channels for n in (1, 37)
+    )
     assert (whole[0].rest, whole[0].maximum) == pytest.approx((0.87, 45), rel=0.12)
     assert whole[1].maximum == pytest.approx(10 * whole[1].rest)
     assert (cut[0].rest, cut[0].maximum) == pytest.approx((whole[0].rest, whole[0].maximum))

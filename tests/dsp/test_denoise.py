@@ -8,7 +8,7 @@ from myofit.dsp.engine import Engine, run
 from myofit.dsp.events import Event
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 
 def rest_then_effort(rate_hz, channels=2):
@@ -71,7 +71,7 @@ def test_switching_on_in_a_contraction_leaves_no_hole():
 def test_in_the_engine_it_quietens_rest_and_switches_without_a_jolt():
     signal = np.random.default_rng(0).normal(size=(12_000, 1)) * np.repeat([1, 20], 6000)[:, None]
     stream = Stream(1000, (Channel("emg"),))
-    calibration = survey(stream, lambda: [signal], Settings())
+    calibration = guess_calibration(stream, lambda: [signal], Settings())
 
     def envelope(*switches):
         events = [Event(sample, "settings", {"denoise": on}) for sample, on in switches]

@@ -13,7 +13,7 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Event
 from myofit.dsp.settings import SPECS, Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 SECONDS = 3
 
@@ -42,7 +42,7 @@ def sittings(draw):
         for seed, at in enumerate([0, 1.2, 0.5, 0.4])
     ]
     counts = np.column_stack(columns[: len(stream.channels)]) + 100
-    calibration = survey(stream, lambda: [counts], Settings())
+    calibration = guess_calibration(stream, lambda: [counts], Settings())
     sample = st.integers(0, len(counts) - 1)
     counts[draw(sample), 0] = 1e9
     for start, length in draw(st.lists(st.tuples(sample, st.integers(1, int(rate_hz / 4))), max_size=2)):

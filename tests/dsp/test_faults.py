@@ -8,7 +8,7 @@ from myofit.dsp.calibration import Calibration, Levels
 from myofit.dsp.faults import SignalCheck
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 LIMITS = (0, 1023)
 RAW = Channel("Flexor", "close", "raw", "mV", 0.01, limits=LIMITS)
@@ -124,6 +124,6 @@ def test_real_muscles_raise_no_false_alarm(shared_data, folder):
     for path in sorted((shared_data / "recordings" / folder).iterdir()):
         recording, settings = open_recording(path), Settings()
         stream, counts = recording.stream, np.vstack(list(recording.blocks()))
-        calibration, check = survey(stream, recording.blocks, settings), SignalCheck(stream)
+        calibration, check = guess_calibration(stream, recording.blocks, settings), SignalCheck(stream)
         for block in np.array_split(counts, round(10 * len(counts) / stream.rate_hz)):
             assert check.process(block, settings, calibration, 0) == "", path.name

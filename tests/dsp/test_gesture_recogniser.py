@@ -11,7 +11,7 @@ from myofit.dsp.events import Event
 from myofit.dsp.gestures.adaptation import Adaptation
 from myofit.dsp.gestures.scoring import evaluate
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 FIELDS = ("gesture", "gesture_speed", "probabilities", "projection", "drive")
 RAIL = 32767
@@ -20,7 +20,7 @@ RAIL = 32767
 @cache
 def calibration():
     stream, counts, _ = performed()
-    return survey(stream, lambda: [counts], Settings())
+    return guess_calibration(stream, lambda: [counts], Settings())
 
 
 def engine(classifier="lda", **changes):

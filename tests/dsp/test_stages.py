@@ -14,7 +14,7 @@ from myofit.dsp.response import reaction
 from myofit.dsp.ring import Ring
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 
 def through_engine(signal, rate_hz=1000.0, **settings):
@@ -25,7 +25,7 @@ def through_engine(signal, rate_hz=1000.0, **settings):
 def found(signal, rate_hz=1000.0, stream=None, **settings):
     """The contractions in seconds, calibrated on the signal itself."""
     stream, settings, counts = stream or plain_stream(rate_hz), Settings(**settings), signal[:, None]
-    engine = Engine(stream, settings, survey(stream, lambda: [counts], settings))
+    engine = Engine(stream, settings, guess_calibration(stream, lambda: [counts], settings))
     pairs = contractions(engine.process(counts).edges + engine.finish())
     return np.array([(start / rate_hz, stop / rate_hz) for start, stop, _ in pairs]).reshape(-1, 2)
 
@@ -164,7 +164,7 @@ def test_an_envelope_sensor_that_falls_below_its_rest_is_no_effort():
     level = 300 + np.random.default_rng(0).normal(0, 2, (1000, 1))
     level[300:500] += 400
     stream = Stream(100, (Channel("env", "close", "envelope"),))
-    engine = Engine(stream, Settings(), survey(stream, lambda: [level], Settings()))
+    engine = Engine(stream, Settings(), guess_calibration(stream, lambda: [level], Settings()))
     assert engine.calibration.channels[0].rest < 3
     assert engine.process(level).frames["close_level"].max() == 1
     unplugged = engine.process(np.zeros((300, 1)))

@@ -10,7 +10,7 @@ from myofit.dsp.engine import Engine
 from myofit.dsp.events import Event
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 SHORT_CO, LONG_CO, DOUBLE, HOLD, SHORT, LONG = (ATTEMPTS[trigger] for trigger in TRIGGERS)
 
@@ -26,7 +26,7 @@ def signal(patient, *scripts):
 def fitted(seed=0, rate_hz=1000.0, **values):
     patient, settings = SimulatedPatient(2, rate_hz, seed), Settings(multi_grasp=True, **values)
     counts = signal(patient, rest(3), closing(2, 1), opening(2, 1))
-    engine = Engine(patient.stream, settings, survey(patient.stream, lambda: [counts], settings))
+    engine = Engine(patient.stream, settings, guess_calibration(patient.stream, lambda: [counts], settings))
     engine.process(signal(patient, rest(1.5)))
     return patient, engine
 
@@ -93,7 +93,7 @@ def with_model(names, **values):
     """Gives a function that performs (gesture, seconds) in turn on eight channels."""
     stream, counts, _ = performed(names, cycles=1, effort=0.9)
     settings, patient = Settings(**values), SimulatedPatient(8, seed=5)
-    engine = Engine(stream, settings, survey(stream, lambda: [counts], settings))
+    engine = Engine(stream, settings, guess_calibration(stream, lambda: [counts], settings))
     engine.apply(Event(0, "model", taught(names=names).to_dict()))
 
     def perform(*script):

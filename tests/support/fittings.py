@@ -12,7 +12,7 @@ from myofit.dsp.events import Event
 from myofit.dsp.outcomes.catalogue import make_plan
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 SHORT = {
     "tracking": {"levels": 2},
@@ -29,7 +29,7 @@ def measured(channels=2):
     for gesture in ("rest", "hand_close", "rest", "hand_open", "pronation", "supination"):
         patient.perform(gesture, 1)
         blocks.append(patient.generate(1500))
-    return replace(survey(patient.stream, lambda: blocks, Settings()), origin="measured")
+    return replace(guess_calibration(patient.stream, lambda: blocks, Settings()), origin="measured")
 
 
 def seated(settings=None, model=None, one_site=False, seed=0):

@@ -10,7 +10,7 @@ from myofit.dsp.engine import Engine
 from myofit.dsp.events import Chunk, Event
 from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 
 ABOUT = {"patient": "P007", "source": "Board on COM7", "simulated": True, "started": "2031-04-05T10:15:00"}
 
@@ -19,7 +19,7 @@ ABOUT = {"patient": "P007", "source": "Board on COM7", "simulated": True, "start
 def calibration(channels=2, seed=1):
     patient = SimulatedPatient(channels, seed=seed)
     counts = patient.generate(8000)
-    return survey(patient.stream, lambda: [counts], Settings())
+    return guess_calibration(patient.stream, lambda: [counts], Settings())
 
 
 def live_items(seconds, events=(), gap=None, before=0, channels=2, checkpoint_every=2000, block=97):

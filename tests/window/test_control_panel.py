@@ -12,7 +12,7 @@ from myofit.devices.source import SourceSpec
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.cues import Cue
 from myofit.dsp.patient import SimulatedPatient
-from myofit.dsp.survey import survey
+from myofit.dsp.survey import guess_calibration
 from myofit.dsp.tables import State
 
 PATIENCE_MS = 30_000
@@ -40,7 +40,7 @@ def connect(panel, qtbot, channels=2):
     for efforts in ((0, 0), (1, 0), (0, 0), (0, 1)):
         twin.set_efforts(*efforts)
         pieces.append(twin.generate(1500))
-    surveyed = survey(twin.stream, lambda: [np.concatenate(pieces)], bench.settings)
+    surveyed = guess_calibration(twin.stream, lambda: [np.concatenate(pieces)], bench.settings)
     bench.set_calibration(Calibration.from_dict(surveyed.to_dict() | {"origin": "measured"}))
     qtbot.waitUntil(
         lambda: bench.run.history.end > 1000 and bench.run.history.last_frame()["valid"], timeout=PATIENCE_MS

@@ -20,6 +20,7 @@ from myofit.app.page_stack import PAGES
 from myofit.app.patients import UNASSIGNED, create_patient
 from myofit.app.window import MainWindow
 from myofit.devices.outputs.hand import OutputSpec
+from myofit.devices.profile import Profile, save_profile
 from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
 from myofit.dsp.settings import Settings
@@ -189,3 +190,22 @@ def test_a_plot_is_saved_as_png_or_svg(live_window, tmp_path, monkeypatch):
         QImage(tmp_path / "plot.png").width() == 2 * live_window.pages.page("Tune").traces.viewport().width()
     )
     assert "Time (s)" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+
+
+def test_stop_is_harmless_with_no_source_and_when_repeated(window, qtbot):
+    click(window, "Stop")
+    window.bench.connect_to(SourceSpec())
+    until(qtbot, lambda: window.bench.calibration)
+    assert not window.bench.run.engine.mode.halted
+    for _ in range(2):
+        click(window, "Stop")
+    until(qtbot, lambda: window.bench.run.engine.mode.halted and window.top_bar.arm.isEnabled())
+
+
+def test_loading_a_profile_asks_before_it_replaces_unsaved_settings(window, tmp_path):
+    save_profile(Profile(Settings(alpha=2)), tmp_path / "other.json")
+    window.bench.change_settings({"alpha": 3})
+    for reply, alpha in (("Cancel", 3), ("Load the profile", 2)):
+        with answering(reply):
+            window.menus.open_file(tmp_path / "other.json")
+        assert window.bench.settings.alpha == alpha
