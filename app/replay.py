@@ -1,6 +1,5 @@
 """Any stretch of a session, as it was recorded or as it would have been with other settings."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,13 +15,12 @@ from myofit.dsp.events import Checkpoint, Event
 from myofit.dsp.frames import Excerpt, Output
 from myofit.dsp.settings import Settings
 
-"""Told the share that is done. It may raise to cancel the work."""
-
 _LEAD_IN_S = 2.0
 _MOST_CHECKPOINTS = 64
 
 
-def as_recorded(session: Session, start: int, stop: int, progress:     """The stored frames, with the filtered signal and the onsets that led to them."""
+def as_recorded(session: Session, start: int, stop: int, progress: Progress = no_progress) -> Excerpt:
+    """The stored frames, with the filtered signal and the onsets that led to them."""
     with blaming(session.path):
         checkpoint = session.checkpoint_before(start)
         engine = Engine.resume(session.stream, checkpoint)
@@ -54,14 +52,16 @@ class WhatIf:
         reached = max(0, len(self._checkpoints) - 1) * self._spacing
         return start - min(reached, start - start % self._spacing) <= 3 * CHECKPOINT_S * self._session.rate_hz
 
-    def estimate(self, start: int, stop: int, progress:         """At once: the settings take over shortly before `start`, from the hand as it then was."""
+    def estimate(self, start: int, stop: int, progress: Progress = no_progress) -> Excerpt:
+        """At once: the settings take over shortly before `start`, from the hand as it then was."""
         with blaming(self._session.path):
             checkpoint = self._session.checkpoint_before(start - round(_LEAD_IN_S * self._session.rate_hz))
             return _collect(
                 self._session, self._take_over(checkpoint), self._events(checkpoint), start, stop, progress
             )
 
-    def exact(self, start: int, stop: int, progress:         """With the settings in force from the session's start. Work that is cancelled is not lost."""
+    def exact(self, start: int, stop: int, progress: Progress = no_progress) -> Excerpt:
+        """With the settings in force from the session's start. Work that is cancelled is not lost."""
         session, wanted = self._session, start // self._spacing
         with blaming(session.path):
             origin = session.checkpoint_before(0)
