@@ -97,8 +97,7 @@ class Examiner(QObject):
         self._waiting = deque(zip(self.plans(test, options, candidates), candidates, strict=True))
         run = self._run = self._bench.run
         assert run
-        if run.guard and run.guard.armed:
-            run.guard.stop("Stopped for a test, which uses the simulated hand.")
+        self._bench.disarm("Stopped for a test, which uses the simulated hand.")
         self._by_itself, self._handling, self._model = by_itself, run.engine.mode.handling, run.engine.model
         self._model_replaced = False
         self._items.clear()

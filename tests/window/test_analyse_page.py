@@ -47,8 +47,10 @@ def test_with_no_signal_it_says_what_to_do(window):
 
 def test_live_it_works_only_while_in_sight_and_unfrozen(hurried, live_window, qtbot):
     page = analyse_page(live_window)
-    qtbot.waitUntil(lambda: "signal is clean" in page.clean.answer.headline.text(), timeout=PATIENCE_MS)
-    assert "50 Hz" in page.clean.answer.text()
+    answer = page.clean.answer
+    qtbot.waitUntil(
+        lambda: "signal is clean" in answer.headline.text() and "50 Hz" in answer.text(), timeout=PATIENCE_MS
+    )
     history = live_window.bench.run.history
 
     def stands_still():

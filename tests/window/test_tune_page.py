@@ -1,17 +1,19 @@
 """The Tune page, through clicks and keys."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
-from support.signals import bursts
+from support.signals import bursts, plain_stream
 from support.terminal import Terminal, text_lines
 from support.user import choose, click, drag, keys, pixels_of, type_into, until
 
 from myofit.app.patients import create_patient
 from myofit.devices.formats.opening import open_recording
+from myofit.devices.memory import MemoryRecording
 from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
 from myofit.dsp.settings import SPECS, Settings
@@ -72,6 +74,20 @@ def test_the_main_job_on_arduino_text(window, qtbot, myofit, tmp_path, counts):
     assert after["emg_level"].max() > 0.7
     assert after["u"].max() <= 0.5 < before["u"].max()
     assert myofit("verify", path)["max_difference"] == 0
+
+
+def test_samples_that_are_not_numbers_are_drawn_as_a_gap(hurried, window, qtbot):
+    counts = bursts([(0.5, 1.5), (3, 3.5)], 4)[:, None]
+    counts[2000:2500] = np.nan
+    bench, traces = window.bench, window.pages.page("Tune").traces
+    bench.connect_to(MemoryRecording(plain_stream(), counts))
+    until(qtbot, lambda: bench.run and bench.run.ended.is_set())
+    window.pages.page("Tune").refresh()
+    path = traces.rows[0]._envelope._path
+    points = [path.elementAt(index) for index in range(path.elementCount())]
+    strokes = [(one.x, other.x) for one, other in pairwise(points) if other.isLineTo()]
+    assert not any(start < -1.75 < stop for start, stop in strokes)
+    assert strokes[0][0] < -3 and strokes[-1][1] > -0.5
 
 
 def test_a_slider_is_dragged_stepped_undone_and_reset(page, qtbot):
