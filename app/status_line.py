@@ -17,6 +17,7 @@ from myofit.widgets.parts import label, set_look
 _INTERVAL_MS = 500
 _RATE_READINGS = 20
 _ASSESSES_EVERY = 3
+_LONGEST_HOLD_S = 40
 _SHORTEST_S, _KEEPING_UP = 3.0, 0.93
 _BEHIND = (
     "Falling behind: the stated rate is too high, or this computer needs fewer channels or a lower rate."
@@ -45,6 +46,7 @@ class StatusLine(QStatusBar):
             self._task.cancel()
         self._readings: deque[tuple[float, int, int]] = deque(maxlen=_RATE_READINGS)
         self._verdicts: list[quality.Verdict] = []
+        self._noisy_since: dict[int, float] = {}
         self._reads = 0
         self._read()
 
@@ -75,6 +77,13 @@ class StatusLine(QStatusBar):
         self._show_faults(run, behind=measured and samples < _KEEPING_UP * seconds * stream.rate_hz)
 
     def _assessed(self, verdicts: list[quality.Verdict]) -> None:
+        """A long contraction looks like noise, so that is believed only once it has outlasted any hold."""
+        now = time.monotonic()
+        for index, verdict in enumerate(verdicts):
+            if verdict.state != "noisy":
+                self._noisy_since.pop(index, None)
+            elif now - self._noisy_since.setdefault(index, now) < _LONGEST_HOLD_S:
+                verdicts[index] = verdict._replace(state="good")
         self._verdicts = verdicts
 
     def _show_faults(self, run: LiveRun, behind: bool) -> None:

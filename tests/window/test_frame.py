@@ -209,3 +209,12 @@ def test_loading_a_profile_asks_before_it_replaces_unsaved_settings(window, tmp_
         with answering(reply):
             window.menus.open_file(tmp_path / "other.json")
         assert window.bench.settings.alpha == alpha
+
+
+def test_a_long_contraction_is_not_taken_for_noise_at_once(hurried, live_window, qtbot, monkeypatch):
+    bench, faults = live_window.bench, live_window.status.faults
+    bench.simulated_patient.set_efforts(0.8)
+    start = bench.run.history.end
+    until(qtbot, lambda: bench.run.history.end > start + 16_000 and faults.text() == "No signal faults")
+    monkeypatch.setattr("myofit.app.status_line._LONGEST_HOLD_S", 0)
+    until(qtbot, lambda: "Flexor: Noisy" in faults.text())
