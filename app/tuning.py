@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from myofit.dsp.settings import Settings
 
 _ONE_GESTURE_S = 0.8
+_MOST_UNDOS = 200
 
 
 @dataclass
@@ -44,7 +45,7 @@ class Tuning:
         if not names:
             return
         if names != self._last[0] or now - self._last[1] > _ONE_GESTURE_S:
-            track.past.append(track.settings)
+            track.past = [*track.past[1 - _MOST_UNDOS :], track.settings]
         track.settings, track.future, self._last = settings, [], (names, now)
 
     def undo(self) -> None:
