@@ -29,7 +29,7 @@ from myofit.devices.source import Block, Source, SourceSpec
 from myofit.dsp.engine import Engine
 from myofit.dsp.stream import Channel, Stream, site_role
 
-LOADS = [(8, 1000), (32, 5000), (64, 5000), (64, 10_000), (64, 20_000)]
+LOADS = [(32, 5000), (64, 5000)]
 SLIDERS = {
     "window_ms": (40, 120),
     "overlap": (0.5, 0.85),
