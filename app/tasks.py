@@ -7,10 +7,8 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from myofit.app import log
+from myofit.devices.formats.contents import Progress
 from myofit.dsp.errors import MyofitError
-
-Progress = Callable[[float], None]
-"""Takes the share that is done. It raises once the work has been cancelled."""
 
 _POLL_MS = 25
 
