@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support.terminal import Terminal
 
 from myofit.app.cli import main
 
@@ -34,6 +35,13 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the public recordings in ../shared/data are absent")
     return folder
+
+
+@pytest.fixture
+def terminal(tmp_path):
+    """A pseudo-terminal, with the test at the device's end."""
+    with Terminal(tmp_path) as far_end:
+        yield far_end
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from support.boards import BOARDS, Bitalino, muscle_counts
-from support.terminal import Terminal, text_lines, wait_until
+from support.terminal import text_lines, wait_until
 
 from myofit.app.cli import main
 from myofit.devices.formats.opening import open_recording
@@ -43,47 +43,45 @@ def exported(myofit, tmp_path):
 
 
 @pytest.mark.parametrize("protocol", BOARDS)
-def test_a_serial_board(myofit, tmp_path, exported, emg, protocol):
+def test_a_serial_board(myofit, terminal, tmp_path, exported, emg, protocol):
     encode, channels, rate_hz = BOARDS[protocol]
     counts = np.tile(emg, 2)[:, :channels]
     if protocol == "cyton":
         counts = (counts - 512) * 2**14
-    with Terminal(tmp_path) as far:
-        far.play(encode(counts))
-        source = ("--source", "serial", "--port", far.port, "--protocol", protocol, "--rate", rate_hz)
-        said = myofit("record", *source, "--seconds", SAMPLES / rate_hz, "--out", tmp_path / "out.h5")
+    terminal.play(encode(counts))
+    source = ("--source", "serial", "--port", terminal.port, "--protocol", protocol, "--rate", rate_hz)
+    said = myofit("record", *source, "--seconds", SAMPLES / rate_hz, "--out", tmp_path / "out.h5")
     assert (said["samples"], said["lost_samples"]) == (SAMPLES, 0)
     np.testing.assert_array_equal(exported(), counts)
 
 
 @pytest.mark.parametrize("corrupted", [False, True])
-def test_a_bitalino(myofit, tmp_path, exported, emg, corrupted):
+def test_a_bitalino(myofit, terminal, tmp_path, exported, emg, corrupted):
     spoilt = np.arange(50, SAMPLES, 100) if corrupted else []
-    with Terminal(tmp_path) as far:
-        Bitalino(far, emg).spoil = lambda frames: [
-            bytes([frame[0] ^ 0x10]) + frame[1:] if at in spoilt else frame for at, frame in enumerate(frames)
-        ]
-        source = ("--source", "bitalino", "--port", far.port, "--channels", "1,3")
-        said = myofit("record", *source, "--seconds", SAMPLES / 1000, "--out", tmp_path / "out.h5")
+    Bitalino(terminal, emg).spoil = lambda frames: [
+        bytes([frame[0] ^ 0x10]) + frame[1:] if at in spoilt else frame for at, frame in enumerate(frames)
+    ]
+    source = ("--source", "bitalino", "--port", terminal.port, "--channels", "1,3")
+    said = myofit("record", *source, "--seconds", SAMPLES / 1000, "--out", tmp_path / "out.h5")
     expected = emg[:, [0, 2]].astype(float)
     expected[spoilt] = np.nan
     assert (said["samples"], said["lost_samples"]) == (SAMPLES, len(spoilt))
     np.testing.assert_array_equal(exported(), expected)
 
 
-def test_the_recording_survives_a_pulled_cable(myofit, tmp_path, exported):
+def test_the_recording_survives_a_pulled_cable(myofit, terminal, tmp_path, exported):
     counts, out = muscle_counts(60_000, 2), tmp_path / "out.h5"
 
     def mishap():
-        far.write(b"".join(text_lines(counts[:100])))
+        terminal.write(b"".join(text_lines(counts[:100])))
         wait_until(out.exists)
-        far.unplug()
-        far.plug()
-        far.play(text_lines(counts[100:]))
+        terminal.unplug()
+        terminal.plug()
+        terminal.play(text_lines(counts[100:]))
 
-    with Terminal(tmp_path) as far, ThreadPoolExecutor() as background:
+    with ThreadPoolExecutor() as background:
         background.submit(mishap)
-        said = myofit("record", "--port", far.port, "--rate", 1000, "--seconds", 30, "--out", out)
+        said = myofit("record", "--port", terminal.port, "--rate", 1000, "--seconds", 30, "--out", out)
     rows = exported()
     arrived = rows[~np.isnan(rows[:, 0])]
     assert 0 < said["lost_samples"] == len(rows) - len(arrived)
@@ -97,10 +95,9 @@ def test_a_wrong_rate_is_told(tmp_path, capsys, monkeypatch):
     assert "but the session says 1000 Hz" in capsys.readouterr().err
 
 
-def test_a_board_whose_names_suggest_no_muscle_is_still_recorded(myofit, tmp_path, exported):
-    with Terminal(tmp_path) as far:
-        far.play([b"fsr:%d\n" % count for count in range(100)])
-        myofit("record", "--port", far.port, "--rate", 100, "--seconds", 1, "--out", tmp_path / "out.h5")
+def test_a_board_whose_names_suggest_no_muscle_is_still_recorded(myofit, terminal, tmp_path, exported):
+    terminal.play([b"fsr:%d\n" % count for count in range(100)])
+    myofit("record", "--port", terminal.port, "--rate", 100, "--seconds", 1, "--out", tmp_path / "out.h5")
     np.testing.assert_array_equal(exported()[:, 0], range(100))
 
 

@@ -4,7 +4,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from support.boards import Bitalino, muscle_counts
-from support.terminal import Terminal, collect, wait_until
+from support.terminal import collect, wait_until
 
 from myofit.devices import bitalino
 from myofit.devices.source import SourceSpec
@@ -15,21 +15,15 @@ COUNTS = muscle_counts(2000, 6)
 AS_SIX = COUNTS >> np.array([0, 0, 0, 0, 4, 4])
 
 
-@pytest.fixture
-def far(tmp_path):
-    with Terminal(tmp_path) as terminal:
-        yield terminal
-
-
-def source_on(far, **spec):
-    return closing(make_source(SourceSpec("bitalino", far.port, **spec)))
+def source_on(terminal, **spec):
+    return closing(make_source(SourceSpec("bitalino", terminal.port, **spec)))
 
 
 @pytest.mark.parametrize("version", ["BITalino_v4.0", "BITalino_v5.1", "BITalino_v5.2"])
-def test_the_vendors_client_accepts_the_emulator(far, version):
+def test_the_vendors_client_accepts_the_emulator(terminal, version):
     vendor = pytest.importorskip("bitalino", reason="needs `pip install --no-deps bitalino`")
-    Bitalino(far, COUNTS, version)
-    client = vendor.BITalino(os.path.realpath(far.port), timeout=30)
+    Bitalino(terminal, COUNTS, version)
+    client = vendor.BITalino(os.path.realpath(terminal.port), timeout=30)
     assert client.version() == version
     if client.isBitalino2:
         assert client.state()["battery"] == 600
@@ -50,42 +44,42 @@ def test_the_vendors_client_accepts_the_emulator(far, version):
     ],
     ids=["default", "out of order", "old firmware"],
 )
-def test_any_firmware_channels_and_rate(far, version, channels, rate_hz, expected):
-    board = Bitalino(far, COUNTS, version)
-    with source_on(far, channels=channels, rate_hz=rate_hz) as source:
+def test_any_firmware_channels_and_rate(terminal, version, channels, rate_hz, expected):
+    board = Bitalino(terminal, COUNTS, version)
+    with source_on(terminal, channels=channels, rate_hz=rate_hz) as source:
         stream = source.open()
         np.testing.assert_array_equal(collect(source, len(COUNTS)), expected)
         assert stream.rate_hz == board.rate_hz == (rate_hz or 1000)
         assert not source.warning
     wait_until(lambda: not board.streaming)
-    assert (0x0B in far.received) == (version != "BITalino_v4.0")
+    assert (0x0B in terminal.received) == (version != "BITalino_v4.0")
     half_span_mv = 1.637 if version == "BITalino_v4.0" else 1.635
     np.testing.assert_allclose(stream.physical(0.0), -half_span_mv, atol=5e-4)
     middles = np.array([(channel.limits[1] + 1) / 2 for channel in stream.channels])
     np.testing.assert_allclose(stream.physical(middles), 0, atol=1e-12)
 
 
-def test_a_board_left_streaming_with_a_low_battery(far):
-    board = Bitalino(far, COUNTS, battery=530, real_time=True)
+def test_a_board_left_streaming_with_a_low_battery(terminal):
+    board = Bitalino(terminal, COUNTS, battery=530, real_time=True)
     board.obey(0xFD)
     board.real_time = False
-    with source_on(far, channels=(2,)) as source:
+    with source_on(terminal, channels=(2,)) as source:
         source.open()
         np.testing.assert_array_equal(collect(source, 500), COUNTS[:500, 1:2])
         assert "battery is low (3.4 V)" in source.warning
 
 
-def test_a_reply_with_a_wrong_checksum_is_not_a_lost_link(far):
-    Bitalino(far, COUNTS, battery=0).state_crc_flip = 1
-    with source_on(far) as source:
+def test_a_reply_with_a_wrong_checksum_is_not_a_lost_link(terminal):
+    Bitalino(terminal, COUNTS, battery=0).state_crc_flip = 1
+    with source_on(terminal) as source:
         source.open()
         np.testing.assert_array_equal(collect(source, 100), COUNTS[:100, :1])
         assert not source.warning
 
 
-def test_an_unknown_version_is_named_and_read(far):
-    Bitalino(far, COUNTS, "BITalino-next")
-    with source_on(far) as source:
+def test_an_unknown_version_is_named_and_read(terminal):
+    Bitalino(terminal, COUNTS, "BITalino-next")
+    with source_on(terminal) as source:
         source.open()
         assert "BITalino-next" in source.notes[0]
         np.testing.assert_array_equal(collect(source, 100), COUNTS[:100, :1])
@@ -99,7 +93,7 @@ def test_an_unknown_version_is_named_and_read(far):
         ({}, "No BITalino answers"),
     ],
 )
-def test_refusals(far, monkeypatch, spec, message):
+def test_refusals(terminal, monkeypatch, spec, message):
     monkeypatch.setattr(bitalino, "ATTEMPTS", 1)
-    with source_on(far, **spec) as source, pytest.raises(MyofitError, match=message):
+    with source_on(terminal, **spec) as source, pytest.raises(MyofitError, match=message):
         source.open()

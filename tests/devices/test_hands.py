@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.hands import EMULATORS, AbilityHandEmulator, ArduinoBoard, MaestroBoard
-from support.terminal import Terminal, collect, wait_until
+from support.terminal import collect, wait_until
 
 from myofit.devices.outputs import ability_hand, link
 from myofit.devices.outputs.ability_hand import ReplyDecoder, frame, position_frame
@@ -29,12 +29,6 @@ from myofit.dsp.frames import GRASPS
 
 DEMO = SourceSpec("demo")
 STEP_S = 0.02
-
-
-@pytest.fixture
-def terminal(tmp_path):
-    with Terminal(tmp_path) as far_end:
-        yield far_end
 
 
 @pytest.fixture

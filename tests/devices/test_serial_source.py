@@ -17,18 +17,12 @@ TEXT = {"protocol": "text", "rate_hz": 1000}
 
 
 @pytest.fixture
-def far(tmp_path):
-    with Terminal(tmp_path) as terminal:
-        yield terminal
-
-
-@pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(probing, "PATIENCE_S", 1.0)
 
 
-def serial(far, **spec):
-    return closing(make_source(SourceSpec("serial", far.port, **spec)))
+def serial(terminal, **spec):
+    return closing(make_source(SourceSpec("serial", terminal.port, **spec)))
 
 
 def read_until(source, condition):
@@ -38,11 +32,11 @@ def read_until(source, condition):
 
 
 @pytest.mark.parametrize("protocol", BOARDS)
-def test_a_board_that_is_already_sending_is_recognised_without_spending_a_sample(far, protocol):
+def test_a_board_that_is_already_sending_is_recognised_without_spending_a_sample(terminal, protocol):
     encode, channels, _ = BOARDS[protocol]
     counts = muscle_counts(3000, channels)
-    far.play(encode(counts))
-    with serial(far, rate_hz=1000) as source:
+    terminal.play(encode(counts))
+    with serial(terminal, rate_hz=1000) as source:
         source.open()
         assert source.spec.protocol == protocol
         np.testing.assert_array_equal(collect(source, len(counts)), counts)
@@ -59,110 +53,114 @@ def test_a_board_that_is_already_sending_is_recognised_without_spending_a_sample
         ("spikerbox", True, b"start:;", {b"b:;": spikerbox_message(b"HWT:MSBPCDC;")}, 10_000, b"h:;\n"),
     ],
 )
-def test_a_silent_board_is_asked_started_and_stopped(far, protocol, given, start, replies, rate_hz, stop):
+def test_a_silent_board_is_asked_started_and_stopped(
+    terminal, protocol, given, start, replies, rate_hz, stop
+):
     encode, channels, _ = BOARDS[protocol]
     counts = muscle_counts(500, channels)
-    CommandedBoard(far, encode(counts), None, start, replies)
-    with serial(far, protocol=protocol if given else None) as source:
+    CommandedBoard(terminal, encode(counts), None, start, replies)
+    with serial(terminal, protocol=protocol if given else None) as source:
         assert source.open().rate_hz == rate_hz
         np.testing.assert_array_equal(collect(source, len(counts)), counts)
-    wait_until(lambda: far.received.endswith(stop))
+    wait_until(lambda: terminal.received.endswith(stop))
 
 
-def test_a_spikershield_is_switched_to_the_channels_wanted(far):
+def test_a_spikershield_is_switched_to_the_channels_wanted(terminal):
     counts = muscle_counts(500, 3)
-    far.write(b"".join(spikerbox_frames(muscle_counts(500, 1))))
-    CommandedBoard(far, spikerbox_frames(counts), None, b"c:3;", {})
-    with serial(far, protocol="spikerbox", channels=(3, 1), rate_hz=3333) as source:
+    terminal.write(b"".join(spikerbox_frames(muscle_counts(500, 1))))
+    CommandedBoard(terminal, spikerbox_frames(counts), None, b"c:3;", {})
+    with serial(terminal, protocol="spikerbox", channels=(3, 1), rate_hz=3333) as source:
         stream = source.open()
         assert [(each.name, each.role) for each in stream.channels] == [("CH3", "close"), ("CH1", "open")]
         np.testing.assert_array_equal(collect(source, len(counts)), counts[:, [2, 0]])
 
 
-def test_baud_rate_and_sample_rate_are_found(far):
+def test_baud_rate_and_sample_rate_are_found(terminal):
     termios = pytest.importorskip("termios")
 
     def board():
         began, sent = time.monotonic(), 0
-        while far.plugged:
+        while terminal.plugged:
             due = int((time.monotonic() - began) * 200)
-            far.write((b"512,300\r\n" if far.baud == termios.B9600 else b"\0\xf8\0\0\x80\xfe") * (due - sent))
+            terminal.write(
+                (b"512,300\r\n" if terminal.baud == termios.B9600 else b"\0\xf8\0\0\x80\xfe") * (due - sent)
+            )
             sent = due
             time.sleep(0.005)
 
-    far.run(board)
-    with serial(far) as source:
+    terminal.run(board)
+    with serial(terminal) as source:
         assert source.open().rate_hz == pytest.approx(200, rel=0.1)
         assert (source.spec.baud, source.spec.protocol) == (9600, "text")
         assert "sample rate" in source.notes[0]
 
 
-def test_a_board_may_start_late_and_ask_for_an_odd_speed(far):
+def test_a_board_may_start_late_and_ask_for_an_odd_speed(terminal):
     counts = muscle_counts(100, 1)
-    far.run(lambda: time.sleep(1.2) or far.write(b"".join(text_lines(counts))))
-    with serial(far, baud=222222, **TEXT) as source:
+    terminal.run(lambda: time.sleep(1.2) or terminal.write(b"".join(text_lines(counts))))
+    with serial(terminal, baud=222222, **TEXT) as source:
         source.open()
         np.testing.assert_array_equal(collect(source, 100), counts)
-    assert not far.received
+    assert not terminal.received
 
 
-def test_a_boot_message_shows_that_the_speed_is_right(far):
-    far.write(b"Warming up\r\n")
-    far.run(lambda: time.sleep(1.2) or far.write(b"7\n" * 9))
-    with serial(far, **TEXT) as source:
+def test_a_boot_message_shows_that_the_speed_is_right(terminal):
+    terminal.write(b"Warming up\r\n")
+    terminal.run(lambda: time.sleep(1.2) or terminal.write(b"7\n" * 9))
+    with serial(terminal, **TEXT) as source:
         source.open()
         assert source.spec.baud == 115200
 
 
-def test_the_port_is_drained_until_the_first_read(far):
+def test_the_port_is_drained_until_the_first_read(terminal):
     counts = muscle_counts(30_000, 2)
-    player = far.play(text_lines(counts))
-    with serial(far, **TEXT) as source:
+    player = terminal.play(text_lines(counts))
+    with serial(terminal, **TEXT) as source:
         source.open()
         wait_until(lambda: not player.is_alive())
         np.testing.assert_array_equal(collect(source, len(counts)), counts)
 
 
-def test_a_reader_that_was_held_up_does_not_blame_the_device(far):
-    far.write(b"5\n" * 20)
-    with serial(far, **TEXT) as source:
+def test_a_reader_that_was_held_up_does_not_blame_the_device(terminal):
+    terminal.write(b"5\n" * 20)
+    with serial(terminal, **TEXT) as source:
         source.open()
         collect(source, 20)
-        far.write(b"5\n" * 100)
+        terminal.write(b"5\n" * 100)
         time.sleep(0.5)
         source.warning = ""
         source.read()
         assert not source.warning
 
 
-def test_many_short_lines_are_read_in_blocks(far):
-    far.play([b"5\n"] * 20_000)
-    with serial(far, **TEXT) as source:
+def test_many_short_lines_are_read_in_blocks(terminal):
+    terminal.play([b"5\n"] * 20_000)
+    with serial(terminal, **TEXT) as source:
         source.open()
         blocks = read_until(source, lambda blocks: sum(len(block.samples) for block in blocks) == 20_000)
     assert len(blocks) < 400
 
 
-def test_every_third_packet_dropped_is_counted(far):
+def test_every_third_packet_dropped_is_counted(terminal):
     encode, channels, _ = BOARDS["olimex"]
     frames = encode(muscle_counts(302, channels))
     del frames[2::3]
-    far.play(frames)
-    with serial(far, protocol="olimex") as source:
+    terminal.play(frames)
+    with serial(terminal, protocol="olimex") as source:
         source.open()
         blocks = read_until(source, lambda blocks: sum(len(block.samples) for block in blocks) == len(frames))
     assert sum(block.lost for block in blocks) == 100
     assert not any(block.estimated for block in blocks)
 
 
-def test_a_stall_is_noticed_and_becomes_an_estimated_gap(far):
-    far.write(b"1\n" * 10)
-    with serial(far, **TEXT) as source:
+def test_a_stall_is_noticed_and_becomes_an_estimated_gap(terminal):
+    terminal.write(b"1\n" * 10)
+    with serial(terminal, **TEXT) as source:
         source.open()
         collect(source, 10)
         began = time.monotonic()
         read_until(source, lambda _: "No samples" in source.warning)
-        far.write(b"2\n" * 10)
+        terminal.write(b"2\n" * 10)
         block = read_until(source, lambda blocks: len(blocks[-1].samples))[-1]
         assert block.estimated
         assert 250 < block.lost <= 1000 * (time.monotonic() - began) + 100
@@ -170,48 +168,48 @@ def test_a_stall_is_noticed_and_becomes_an_estimated_gap(far):
         assert not source.warning
 
 
-def test_a_pulled_cable_is_reported_and_mended(far):
-    far.write(b"1\n" * 10)
-    with serial(far, **TEXT) as source:
+def test_a_pulled_cable_is_reported_and_mended(terminal):
+    terminal.write(b"1\n" * 10)
+    with serial(terminal, **TEXT) as source:
         source.open()
         began = time.monotonic()
         collect(source, 10)
         source.send(b"before")
-        wait_until(lambda: far.received == b"before")
-        far.unplug()
+        wait_until(lambda: terminal.received == b"before")
+        terminal.unplug()
         read_until(source, lambda _: "Lost the link" in source.warning)
         with pytest.raises(MyofitError, match="cannot be reached"):
             source.send(b"never")
-        far.plug()
-        far.write(b"2\n" * 10)
+        terminal.plug()
+        terminal.write(b"2\n" * 10)
         block = read_until(source, lambda blocks: len(blocks[-1].samples))[-1]
         assert block.estimated
         assert 200 < block.lost <= 1000 * (time.monotonic() - began)
         assert not source.warning
         source.send(b"after")
-        wait_until(lambda: far.received == b"beforeafter")
+        wait_until(lambda: terminal.received == b"beforeafter")
 
 
-def test_a_board_that_restarts_silently_is_started_again(far, monkeypatch):
+def test_a_board_that_restarts_silently_is_started_again(terminal, monkeypatch):
     monkeypatch.setattr(device_source, "_GIVE_UP_AFTER_S", 0.5)
     encode, channels, _ = BOARDS["cyton"]
     frames = encode(muscle_counts(20, channels))
-    CommandedBoard(far, frames, None, b"b", {b"v": b"$$$"})
-    with serial(far, protocol="cyton") as source:
+    CommandedBoard(terminal, frames, None, b"b", {b"v": b"$$$"})
+    with serial(terminal, protocol="cyton") as source:
         source.open()
         collect(source, 20)
-        CommandedBoard(far, frames, None, b"b", {b"v": b"$$$"})
+        CommandedBoard(terminal, frames, None, b"b", {b"v": b"$$$"})
         assert read_until(source, lambda blocks: len(blocks[-1].samples))[-1].lost > 100
 
 
-def test_a_device_is_followed_to_its_new_port_but_a_stranger_is_refused(far, tmp_path, monkeypatch):
-    listed = [Port(far.port, identity="uno 7")]
+def test_a_device_is_followed_to_its_new_port_but_a_stranger_is_refused(terminal, tmp_path, monkeypatch):
+    listed = [Port(terminal.port, identity="uno 7")]
     monkeypatch.setattr(device_source, "list_ports", lambda: listed)
-    far.write(b"1\n" * 10)
-    with serial(far, **TEXT) as source, Terminal(tmp_path, "renamed") as renamed:
+    terminal.write(b"1\n" * 10)
+    with serial(terminal, **TEXT) as source, Terminal(tmp_path, "renamed") as renamed:
         source.open()
         collect(source, 10)
-        far.unplug()
+        terminal.unplug()
         listed[0] = Port(renamed.port, identity="uno 7")
         renamed.write(b"2,2\n" * 10)
         assert not any(
@@ -221,31 +219,31 @@ def test_a_device_is_followed_to_its_new_port_but_a_stranger_is_refused(far, tmp
         assert read_until(source, lambda blocks: len(blocks[-1].samples))[-1].samples[0, 0] == 3
 
 
-def test_switching_between_two_sources_ten_times(far, tmp_path):
+def test_switching_between_two_sources_ten_times(terminal, tmp_path):
     with Terminal(tmp_path, "other") as other:
         for turn in range(10):
-            terminal = (far, other)[turn % 2]
-            terminal.write(b"%d\n" % turn * 8)
-            with serial(terminal, **TEXT) as source:
+            board = (terminal, other)[turn % 2]
+            board.write(b"%d\n" % turn * 8)
+            with serial(board, **TEXT) as source:
                 assert source.open() == source.open()
                 assert collect(source, 8).tolist() == [[turn]] * 8
                 source.close()
 
 
-def test_closing_cancels_connecting_and_frees_the_port(far):
-    with serial(far, protocol="cyton") as source:
-        threading.Thread(target=lambda: wait_until(lambda: far.received) or source.close()).start()
+def test_closing_cancels_connecting_and_frees_the_port(terminal):
+    with serial(terminal, protocol="cyton") as source:
+        threading.Thread(target=lambda: wait_until(lambda: terminal.received) or source.close()).start()
         with pytest.raises(MyofitError, match="cancelled"):
             source.open()
-    open_port(far.port, 9600).close()
+    open_port(terminal.port, 9600).close()
 
 
-def test_a_port_is_opened_by_one_user_only(far):
-    with open_port(far.port, 9600), pytest.raises(MyofitError, match="busy"):
-        open_port(far.port, 9600)
+def test_a_port_is_opened_by_one_user_only(terminal):
+    with open_port(terminal.port, 9600), pytest.raises(MyofitError, match="busy"):
+        open_port(terminal.port, 9600)
 
 
-def test_an_absent_port_names_those_there_are(far, tmp_path, monkeypatch):
+def test_an_absent_port_names_those_there_are(terminal, tmp_path, monkeypatch):
     monkeypatch.setattr(ports, "list_ports", lambda: [Port("COM7")])
     (tmp_path / "file").touch()
     for name, problem in [
@@ -269,8 +267,8 @@ def test_an_absent_port_names_those_there_are(far, tmp_path, monkeypatch):
     ],
     ids=["silent", "garbage", "other protocol", "channel", "rate", "protocol name"],
 )
-def test_what_cannot_be_connected_is_explained_and_let_go(far, impatient, data, spec, message):
-    far.write(data)
-    with serial(far, **spec) as source, pytest.raises(MyofitError, match=message):
+def test_what_cannot_be_connected_is_explained_and_let_go(terminal, impatient, data, spec, message):
+    terminal.write(data)
+    with serial(terminal, **spec) as source, pytest.raises(MyofitError, match=message):
         source.open()
-    open_port(far.port, 9600).close()
+    open_port(terminal.port, 9600).close()

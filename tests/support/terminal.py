@@ -21,7 +21,7 @@ def wait_until(condition, seconds=PATIENCE_S):
 class Terminal:
     """`port` is for Myofit to open, and keeps its name when replugged. `received` is all that Myofit wrote.
 
-    Use it in a `with`, or import the `terminal` fixture. Set `on_receive` to answer what arrives.
+    Use it in a `with`, or ask for the `terminal` fixture. Set `on_receive` to answer what arrives.
     """
 
     def __init__(self, folder, name="port"):
@@ -103,12 +103,6 @@ class Terminal:
 
     def __exit__(self, *exception):
         self.unplug()
-
-
-@pytest.fixture
-def terminal(tmp_path):
-    with Terminal(tmp_path) as far_end:
-        yield far_end
 
 
 def text_lines(counts):
