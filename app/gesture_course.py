@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from myofit.app.bench import Bench
 from myofit.app.gesture_recording import Wanted
-from myofit.app.gesture_trials import Trial, kept_examples, new_model_path, try_model, try_recipe
+from myofit.app.gesture_trials import Trial, kept_examples, try_model, try_recipe
 from myofit.app.tasks import Progress, Task
 from myofit.devices.model_file import save_model
 from myofit.dsp.errors import MyofitError
@@ -184,7 +184,7 @@ class Course(QObject):
 
     def _keep(self, trial: Trial) -> None:
         try:
-            self._path = self._path or new_model_path(self._bench.patient)
+            self._path = self._path or self._bench.patient.new_model_path()
             save_model(trial.model, self._path, trial.examples, overwrite=True)
             self.kept = True
         except MyofitError as error:

@@ -4,13 +4,10 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 
-from myofit.app.patients import Patient, changing
-from myofit.devices.filenames import free_path
+from myofit.app.patients import Patient
 from myofit.devices.model_file import load_examples, load_model
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
@@ -21,7 +18,6 @@ from myofit.dsp.gestures.recogniser import Recogniser
 from myofit.dsp.gestures.scoring import Score, cross_validate, evaluate
 from myofit.dsp.gestures.training import train
 
-SUFFIX = ".model"
 _TIMINGS = 50
 
 
@@ -64,17 +60,10 @@ def _seconds(recogniser: Recogniser, window: Floats) -> float:
     return time.perf_counter() - start
 
 
-def new_model_path(patient: Patient) -> Path:
-    folder = patient.visit().folder
-    with changing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-    return free_path(folder / f"{datetime.now():%H%M%S} Gestures{SUFFIX}")
-
-
 def kept_examples(patient: Patient, model: Model) -> Examples | None:
     """A profile holds only the model. Its examples are in the file that was kept when it was trained."""
     wanted = model.to_dict()
-    for path in sorted(patient.folder.glob(f"*/[!.]*{SUFFIX}"), reverse=True):
+    for path in (entry.path for visit in patient.visits[::-1] for entry in visit.models[::-1]):
         with suppress(MyofitError):
             if load_model(path).to_dict() == wanted:
                 return load_examples(path)

@@ -4,6 +4,7 @@
     patients/P001/2026-03-02/visit.json              the day's notes and scores
     patients/P001/2026-03-02/101500 Recording.h5     the time, then a title
     patients/P001/2026-03-02/103000 Profile.json
+    patients/P001/2026-03-02/104500 Gestures.model
 
 What is recorded while no patient is chosen lies in `unassigned`, which is laid out like a patient.
 """
@@ -34,6 +35,7 @@ LEVELS = (
     "Shoulder disarticulation",
 )
 LONGEST_CODE = 32
+MODEL_SUFFIX = ".model"
 
 _VERSION = 1
 _PATIENT = ("patient.json", "Myofit patient")
@@ -59,7 +61,7 @@ class _VisitRecord:
 
 @dataclass(frozen=True, order=True)
 class Entry:
-    """A recording or a profile of one visit."""
+    """A recording, a profile or a gesture model of one visit."""
 
     when: datetime
     title: str
@@ -68,6 +70,14 @@ class Entry:
     @property
     def is_profile(self) -> bool:
         return self.path.suffix.lower() == ".json"
+
+    @property
+    def is_recording(self) -> bool:
+        return self.path.suffix.lower() == ".h5"
+
+    @property
+    def is_model(self) -> bool:
+        return self.path.suffix.lower() == MODEL_SUFFIX
 
     def renamed(self, title: str) -> "Entry":
         title = safe_name(title, self.title)
@@ -90,6 +100,14 @@ class Visit:
     @property
     def profiles(self) -> list[Entry]:
         return self._entries(".json")
+
+    @property
+    def models(self) -> list[Entry]:
+        return self._entries(MODEL_SUFFIX)
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [*self.recordings, *self.profiles, *self.models]
 
     def _entries(self, suffix: str) -> list[Entry]:
         paths = (path for path in self.folder.glob(f"[!.]*{suffix}") if path.name != _VISIT[0])
@@ -166,13 +184,16 @@ class Patient:
         """A free name in the visit of today, or of `when`."""
         return self._new_path(safe_name(title, "Recording"), ".h5", when)
 
+    def new_model_path(self) -> Path:
+        return self._new_path("Gestures", MODEL_SUFFIX, None)
+
     def save_profile(self, profile: Profile, title: str = "", when: datetime | None = None) -> Path:
         path = self._new_path(safe_name(title, "Profile"), ".json", when)
         save_profile(profile, path)
         return path
 
     def adopt(self, entry: Entry) -> Entry:
-        """Move a recording or profile here from another patient, into the visit of its own day."""
+        """Move an entry here from another patient, into the visit of its own day."""
         return _entry(
             move(entry.path, self._new_path(entry.title, entry.path.suffix, entry.when)), entry.when.date()
         )
