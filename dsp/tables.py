@@ -23,7 +23,7 @@ class State(IntEnum):
 
     @property
     def label(self) -> str:
-        return self.name.replace("_", " ").title()
+        return self.name.replace("_", " ").capitalize()
 
 
 class Pick(IntEnum):

@@ -75,10 +75,10 @@ def _trigger(default: str, label: str, how: str) -> Any:
         "none": "Nothing",
         "wrist": "Hand or wrist",
         "next_grasp": "Next grasp",
-        "power_grasp": "Power Grasp",
-        "palmar_pinch": "Palmar Pinch",
-        "precision_sphere": "Precision Sphere",
-        "lateral_pinch": "Lateral Pinch",
+        "power_grasp": "Power grasp",
+        "palmar_pinch": "Palmar pinch",
+        "precision_sphere": "Precision sphere",
+        "lateral_pinch": "Lateral pinch",
     }
     return setting(default, label, f"What the quick table does when {how}.", choices=choices)
 
@@ -108,9 +108,9 @@ class SwitchSettings:
     hold_open: str = _trigger("lateral_pinch", "Hold-open", "opening is kept up once the hand is open")
     short_open: str = _trigger("none", "Short open", "the open hand gets one opening burst")
     long_open: str = _trigger("none", "Long open", "the open hand gets one long opening signal")
-    cycle_palmar_pinch: bool = _in_cycle("Palmar Pinch")
-    cycle_precision_sphere: bool = _in_cycle("Precision Sphere")
-    cycle_lateral_pinch: bool = _in_cycle("Lateral Pinch")
+    cycle_palmar_pinch: bool = _in_cycle("palmar pinch")
+    cycle_precision_sphere: bool = _in_cycle("precision sphere")
+    cycle_lateral_pinch: bool = _in_cycle("lateral pinch")
     co_contraction_ms: float = _time(
         150.0,
         "Co-contraction window",

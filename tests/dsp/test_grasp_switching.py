@@ -46,8 +46,8 @@ def test_classic_follows_its_table():
     bench = multi(grasp_table="classic")
     states = bench.play(GRIP, OPEN_FULLY, LONG, opening(0.3), closing(0.3), rest(3))["state"].astype(int)
     assert [State(state).label for state in states[np.flatnonzero(np.diff(states, prepend=-1))]] == [
-        "Grasp Close", "Grasp Rest", "Grasp Open", "Fully Open", "Wrist Rest",
-        "Supination", "Wrist Rest", "Pronation", "Wrist Rest", "Grasp Rest",
+        "Grasp close", "Grasp rest", "Grasp open", "Fully open", "Wrist rest",
+        "Supination", "Wrist rest", "Pronation", "Wrist rest", "Grasp rest",
     ]  # fmt: skip
 
 
