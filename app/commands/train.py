@@ -1,6 +1,7 @@
 """`myofit train`: a gesture model from labelled recordings."""
 
 import argparse
+import glob
 from pathlib import Path
 
 from myofit.app.commands import Commands, Result, add_out_options
@@ -38,9 +39,10 @@ def register(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> Result:
-    check_free(args.out, args.force, args.files)
+    files = [path for given in args.files for path in _matches(given)]
+    check_free(args.out, args.force, files)
     recipe = Recipe(args.model, args.features, args.window_ms, args.step_ms)
-    paths = list({path.resolve(): path for path in args.files}.values())  # a copy would be held out in vain
+    paths = list({path.resolve(): path for path in files}.values())  # a copy would be held out in vain
     examples, notes = examples_from(args, paths[0])
     for path in paths[1:]:
         more, more_notes = examples_from(args, path)
@@ -62,3 +64,9 @@ def run(args: argparse.Namespace) -> Result:
     }
     heading = f"Wrote {args.out} ({CLASSIFIERS[model.classifier].title}). Cross-validated by repetition:"
     return Result(data, "\n".join([heading, score_table(score), *findings]), notes + advice.on_model(model))
+
+
+def _matches(path: Path) -> list[Path]:
+    """Windows' shells leave a wildcard such as *.csv to the program."""
+    found = [] if path.exists() else sorted(glob.glob(str(path).replace("[", "[[]")))  # noqa: PTH207
+    return [Path(name) for name in found] or [path]

@@ -48,6 +48,15 @@ def test_files_of_one_repetition_each_are_pooled(myofit, refusal, tmp_path):
     assert result["cross_validated"]["windows"] == 7 * 2 * len(NAMES)
 
 
+def test_a_wildcard_that_the_shell_left_is_expanded(myofit, refusal, tmp_path):
+    (folder := tmp_path / "day [1]").mkdir()
+    first, _ = (table(folder / f"{seed}.csv", cycles=1, seed=seed) for seed in (0, 1))
+    options = "--rate", 200, "--force", "--out"
+    assert myofit("train", folder / "*.csv", *options, folder / "m")["repetitions"] == dict.fromkeys(NAMES, 2)
+    assert "does not exist" in refusal("train", folder / "*.txt", *options, folder / "m")
+    assert "itself the file being read" in refusal("train", folder / "?.csv", *options, first)
+
+
 def test_recalibrate_mends_a_turned_ring_and_leaves_the_old_model(myofit, model, tmp_path):
     before = model.read_bytes()
     once, later = (table(tmp_path / f"{seed}.csv", cycles=1, seed=seed, turn=1) for seed in (1, 2))
