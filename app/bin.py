@@ -62,7 +62,8 @@ def _put(path: Path, title: str) -> None:
     origin = _Origin(path.parent.name, title, datetime.now().isoformat())
     with changing(path):
         folder.mkdir(parents=True)
-        (folder / _RECORD).write_text(json.dumps({"format": _FORMAT, "version": _VERSION, **vars(origin)}))
+        text = json.dumps({"format": _FORMAT, "version": _VERSION, **vars(origin)})
+        (folder / _RECORD).write_text(text, encoding="ascii")
     move(path, folder / "content" / path.name)
 
 

@@ -30,6 +30,19 @@ def profile(alpha):
     return Profile(Settings(alpha=alpha))
 
 
+def test_a_visit_lists_each_kind_of_entry():
+    patient = create_patient("P1")
+    patient.new_model_path().touch()
+    patient.save_profile(profile(1))
+    patient.new_recording_path().touch()
+    kinds = [
+        (entry.is_recording, entry.is_profile, entry.is_model)
+        for visit in patient.visits
+        for entry in visit.entries
+    ]
+    assert sorted(kinds) == [(False, False, True), (False, True, False), (True, False, False)]
+
+
 def test_a_patient_keeps_visits_in_order():
     patient = create_patient("P9", "Left", "Transradial")
     patient.update(notes="Ça va\n<b>")
@@ -55,19 +68,6 @@ def test_a_patient_keeps_visits_in_order():
 @pytest.mark.parametrize(
     "code", ["", "..", "../x", "a/b", "Jane Smith", "NUL", "com1.a", "P1.", "x" * 33, "p001", "<b>"]
 )
-def test_a_visit_lists_each_kind_of_entry():
-    patient = create_patient("P1")
-    patient.new_model_path().touch()
-    patient.save_profile(profile(1))
-    patient.new_recording_path().touch()
-    kinds = [
-        (entry.is_recording, entry.is_profile, entry.is_model)
-        for visit in patient.visits
-        for entry in visit.entries
-    ]
-    assert sorted(kinds) == [(False, False, True), (False, True, False), (True, False, False)]
-
-
 def test_a_code_is_one_free_name_on_any_disk(code):
     create_patient("P001")
     with pytest.raises(MyofitError, match="code"):
