@@ -6,7 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from myofit.app.bench import Bench
+from myofit.app.pages.asking import confirm
 from myofit.app.pages.page import Page
+
+
+def may_replace_profile(parent: QWidget, bench: Bench, deed: str) -> bool:
+    concern = "It replaces settings, a calibration or gestures that have not been saved."
+    return not bench.unsaved or confirm(parent, deed, concern)
 
 
 def may_leave(parent: QWidget, bench: Bench, pages: Iterable[Page], deed: str) -> bool:

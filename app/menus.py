@@ -1,7 +1,5 @@
 """The menu bar, and the actions that belong to no page."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -15,22 +13,20 @@ from myofit.app.bench import Bench
 from myofit.app.choosing_files import ask_open, ask_save
 from myofit.app.folders import data_folder
 from myofit.app.importing import open_interactively
-from myofit.app.leaving import may_leave
+from myofit.app.leaving import may_leave, may_replace_profile
 from myofit.app.page_stack import PageStack
-from myofit.app.pages.asking import confirm
+from myofit.app.pages.page import telling_refusals
 from myofit.app.patients import UNASSIGNED, Patient, all_patients
 from myofit.app.top_bar import TopBar
 from myofit.devices.atomic import writing
 from myofit.devices.profile import load_profile, save_profile
 from myofit.devices.session.reader import is_session
 from myofit.devices.source import SourceSpec
-from myofit.dsp.errors import MyofitError
 from myofit.widgets import theme
 from myofit.widgets.parts import action
 from myofit.widgets.pictures import main_plot, picture
 
 _PROFILES, _PICTURES = "Profiles (*.json)", "PNG pictures (*.png);;SVG drawings (*.svg)"
-_REPLACES = "It replaces settings, a calibration or gestures that have not been saved."
 _THEMES = {"system": "As the system", "light": "Light", "dark": "Dark"}
 _ABOUT = (
     "<h3>Myofit {version}</h3><p>For fitting myoelectric prostheses. Free software under the MIT licence.</p>"
@@ -158,15 +154,15 @@ class Menus(QObject):
 
     def _import_profile(self, path: Path | None = None) -> None:
         if path := path or ask_open(self._window, "Load a profile", _PROFILES):
-            with self._telling_errors():
+            with telling_refusals(self._bench):
                 profile = load_profile(path)
-                if not self._bench.unsaved or confirm(self._window, "Load the profile", _REPLACES):
+                if may_replace_profile(self._window, self._bench, "Load the profile"):
                     self._bench.use_profile(profile)
 
     def _export_profile(self) -> None:
         name = f"{self._bench.patient.code or 'profile'}.json"
         if target := ask_save(self._window, "Save the profile", name, _PROFILES):
-            with self._telling_errors():
+            with telling_refusals(self._bench):
                 save_profile(self._bench.profile(), *target)
 
     def _save_plot(self) -> None:
@@ -176,15 +172,8 @@ class Menus(QObject):
             return
         as_png, as_svg = picture(plot, svg=False), picture(plot, svg=True)  # as it is before the dialog
         if target := ask_save(self._window, "Save the plot", "plot.png", _PICTURES):
-            with self._telling_errors(), writing(*target) as scratch:
+            with telling_refusals(self._bench), writing(*target) as scratch:
                 scratch.write_bytes(as_svg if target.path.suffix.lower() == ".svg" else as_png)
-
-    @contextmanager
-    def _telling_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except MyofitError as error:
-            self._bench.tell(str(error), "bad")
 
     def _report(self) -> None:
         from myofit.app.report.dialog import ReportDialog

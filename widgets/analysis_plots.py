@@ -10,14 +10,17 @@ from PySide6.QtCore import QRectF
 from myofit.dsp.analysis.spectrum import Spectrogram
 from myofit.dsp.arrays import Floats
 from myofit.widgets.plots import Plots, Tint, min_max, pen, resolve
-from myofit.widgets.words import unit_name
+from myofit.widgets.words import handy_unit
 
 _COLUMNS = 700
 _SHADES = 256
 
 
-def with_unit(name: str, unit: str) -> str:
-    return escape(f"{name} ({unit_name(unit)})")
+def name_left_axis(plot: Any, name: str, size: float, unit: str) -> None:
+    """For values of up to this size, in whichever unit suits them."""
+    factor, handy = handy_unit(size, unit)
+    plot.getAxis("left").setScale(factor)
+    plot.setLabel("left", escape(f"{name} ({handy})"))
 
 
 class AnalysisPlots(Plots):

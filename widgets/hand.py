@@ -8,11 +8,12 @@ from PySide6.QtCore import QEasingCurve, QSize, Qt, QVariantAnimation
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from myofit.dsp.frames import GRASPS, OBJECT_STATES
+from myofit.dsp.frames import OBJECT_STATES
 from myofit.dsp.objects import BROKEN, DROPPED, FREE, SLIPPING
 from myofit.widgets.hand_painter import HandPainter
 from myofit.widgets.hand_scene import POSES, PROPS, Scene, grasping
 from myofit.widgets.theme import colour
+from myofit.widgets.words import GRASP_NAMES
 
 _PICTURE_MM = (290, 225)
 _GLIDE_MS = 280
@@ -67,7 +68,7 @@ class HandView(QWidget):
         subject, motion = (grasp, thing, condition), (closure, wrist_deg, force_n, contact)
         if (subject, motion) != (self._subject, self._motion):
             scene = grasping(grasp, closure, wrist_deg, force_n, thing, condition, min(contact, 1.0))
-            self._show(subject, scene, thing, condition, GRASPS[grasp])
+            self._show(subject, scene, thing, condition, GRASP_NAMES[grasp])
             self._motion = motion
 
     def show_pose(self, name: str) -> None:

@@ -1,6 +1,6 @@
 """A list or tree of plain texts, each row of which stands for a value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
@@ -22,18 +22,18 @@ class Listing(QTreeWidget):
     """What it says while it has no rows."""
 
     def __init__(self, name: str, headers: Sequence[str], stretch: int = 0) -> None:
-        """The column `stretch` takes the room that the others leave."""
+        """The column `stretch` takes the room that the others leave; −1 is the last."""
         super().__init__()
         self.setAccessibleName(name)
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
         self.rows: list[Row] = []
         self.setHeaderLabels(list(headers))
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.header().setStretchLastSection(False)
+        self.header().setStretchLastSection(stretch < 0)
         self.header().setSectionsMovable(False)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.header().setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
+        if stretch >= 0:
+            self.header().setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
 
     def share_columns(self, headers: Sequence[str]) -> None:
         """Other columns: the first as wide as its texts, and the rest of equal width."""
@@ -51,6 +51,12 @@ class Listing(QTreeWidget):
                 row.setToolTip(column, f"<p>{escape(text)}</p>")
         self.rows.append(row)
         return row
+
+    def show_rows(self, rows: Iterable[Sequence[str]]) -> None:
+        """In place of those so far. Each stands for its own index."""
+        self.clear()
+        for index, texts in enumerate(rows):
+            self.add(texts, index)
 
     def clear(self) -> None:
         self.clearSelection()

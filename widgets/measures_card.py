@@ -11,9 +11,10 @@ from myofit.dsp.frames import Frames, frame_dtype
 from myofit.dsp.review import mean_and_peak
 from myofit.dsp.stream import Stream
 from myofit.widgets.parts import Card, label
-from myofit.widgets.words import unit_name, with_minus
+from myofit.widgets.words import handy_unit, with_minus
 
 _COLUMN_WIDTH = 42
+_SITES = ("Close", "Open")
 
 
 class MeasuresCard(Card):
@@ -21,9 +22,8 @@ class MeasuresCard(Card):
         super().__init__("Measure")
         self._sites = sites
         self.where, self.over = label(look="muted"), label(look="muted")
-        units = (stream.channels[index].unit for index in sites)
-        names = [f"{site} ({unit_name(unit)})" for site, unit in zip(("Close", "Open"), units, strict=False)]
-        names += ["U (%)", "Grip (N)", "Recorded U", "Recorded grip"]
+        self._units = [stream.channels[index].unit for index in sites]
+        names = [*_SITES[: len(sites)], "U (%)", "Grip (N)", "Recorded U", "Recorded grip"]
         grid = QGridLayout()
         grid.setSpacing(3)
         grid.setColumnStretch(0, 1)
@@ -52,13 +52,14 @@ class MeasuresCard(Card):
         for index, cells in enumerate(self.cells[1:]):
             for cell in cells:
                 cell.setVisible(index < len(lines))
-        for cells, (value, values) in zip(self.cells[1:], lines, strict=False):
-            for cell, number in zip(
-                cells[1:], (mean_and_peak(value)[0], *mean_and_peak(values)), strict=True
-            ):
-                cell.setText(
-                    _figure(number, decimals=4 if cells in self.cells[1 : 1 + len(self._sites)] else 1)
-                )
+        for index, (cells, (value, values)) in enumerate(zip(self.cells[1:], lines, strict=False)):
+            numbers, decimals = np.array([mean_and_peak(value)[0], *mean_and_peak(values)]), 1
+            if index < len(self._sites):
+                factor, unit = handy_unit(np.nan_to_num(numbers).max(), self._units[index])
+                numbers, decimals = factor * numbers, 4
+                cells[0].setText(f"{_SITES[index]} ({unit})")
+            for cell, number in zip(cells[1:], numbers, strict=True):
+                cell.setText(_figure(number, decimals))
 
     def _columns(self, frames: Frames) -> list[Array]:
         envelopes = (np.where(frames["valid"], frames["envelope"][:, index], np.nan) for index in self._sites)

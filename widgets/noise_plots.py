@@ -5,8 +5,9 @@ import numpy as np
 from myofit.dsp.analysis.spectrum import Cleanliness, decibels
 from myofit.dsp.analysis.subtraction import BeforeAndAfter
 from myofit.dsp.filters import EMG_BAND_HZ
-from myofit.widgets.analysis_plots import AnalysisPlots, draw_image, draw_trace, with_unit
+from myofit.widgets.analysis_plots import AnalysisPlots, draw_image, draw_trace, name_left_axis
 from myofit.widgets.plots import Tint
+from myofit.widgets.words import unit_name
 
 _TOP_HZ = EMG_BAND_HZ[1] + 50
 _DEEPEST_DB = 80
@@ -15,7 +16,8 @@ _DEEPEST_DB = 80
 class NoisePlots(AnalysisPlots):
     def configure(self, unit: str, tint: Tint) -> None:
         self.clear_plots()
-        density = f"Density (dB re 1 {unit or 'unit'}²/Hz)"
+        self._unit = unit
+        density = f"Density (dB re 1 {unit_name(unit) if unit else 'unit'}²/Hz)"
         self._spectrum = self.add_titled("Spectrum", density, "Frequency (Hz)", row=0, col=0)
         legend = self.add_legend(self._spectrum, columns=3)
         self.effort = self.add_curve(self._spectrum, tint)
@@ -31,8 +33,6 @@ class NoisePlots(AnalysisPlots):
         self._signals = [
             self.add_titled(title, "", "Time (s)", row=1, col=col) for col, title in enumerate(titles)
         ]
-        for plot in self._signals:
-            plot.setLabel("left", with_unit("EMG", unit))
         self.before, self.after = (self.add_curve(plot, tint) for plot in self._signals)
         self._learnt_from = self.add_span(self._signals[0], "muted")
 
@@ -61,7 +61,7 @@ class NoisePlots(AnalysisPlots):
         self._learnt_from.setRegion(
             [start_s + end / rate_hz for end in (cleaned.rest.start, cleaned.rest.stop)]
         )
+        low, high = np.nanmin(cleaned.before), np.nanmax(cleaned.before)
         for plot in self._signals:
-            plot.setRange(
-                xRange=times_s, yRange=(np.nanmin(cleaned.before), np.nanmax(cleaned.before)), padding=0
-            )
+            name_left_axis(plot, "EMG", max(-low, high), self._unit)
+            plot.setRange(xRange=times_s, yRange=(low, high), padding=0)

@@ -6,10 +6,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from myofit.dsp.frames import GRASPS
 from myofit.dsp.routes import Routes
 from myofit.dsp.tables import State
 from myofit.widgets.theme import colour
+from myofit.widgets.words import GRASP_NAMES
 
 _HAND = (State.FULLY_OPEN, State.GRASP_OPEN, State.GRASP_REST, State.GRASP_CLOSE)
 _WRIST = (None, State.SUPINATION, State.WRIST_REST, State.PRONATION)
@@ -22,7 +22,7 @@ class StateDiagram(QWidget):
     def __init__(self) -> None:
         super().__init__(accessibleName="State diagram")
         self.setMinimumSize(470, 176)
-        self.routes = Routes("", "", ("",) * len(GRASPS))
+        self.routes = Routes("", "", ("",) * len(GRASP_NAMES))
         self.state: State | None = None
         self.grasp = 0
 
@@ -34,7 +34,9 @@ class StateDiagram(QWidget):
         """`state` is None while no table runs."""
         if (state, grasp) != (self.state, self.grasp):
             self.state, self.grasp = state, grasp
-            self.setAccessibleDescription(f"{'' if state is None else state.label} {GRASPS[grasp]}".strip())
+            self.setAccessibleDescription(
+                f"{'' if state is None else state.label} {GRASP_NAMES[grasp]}".strip()
+            )
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -47,7 +49,7 @@ class StateDiagram(QWidget):
             self._joint(painter, "Wrist", _WRIST, wrist_y)
             self._crossings(painter, _BOX_HEIGHT + 7, wrist_y - 6)
             self._title(painter, "Grasp", grasp_y)
-            for index, (name, route) in enumerate(zip(GRASPS, self.routes.grasps, strict=True)):
+            for index, (name, route) in enumerate(zip(GRASP_NAMES, self.routes.grasps, strict=True)):
                 box = self._place(index, grasp_y, _GRASP_SHARE)
                 painter.setOpacity(1 if route or index == self.grasp else _IDLE_OPACITY)
                 self._box(painter, box, name, index == self.grasp)

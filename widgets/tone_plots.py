@@ -12,6 +12,7 @@ from myofit.widgets import theme
 from myofit.widgets.analysis_plots import AnalysisPlots, draw_image
 
 METHOD_NAMES = {method: method.replace("-", " ").capitalize() for method in METHODS}
+_LEGEND_ROOM = 0.1
 
 
 class TonePlots(AnalysisPlots):
@@ -42,6 +43,7 @@ class TonePlots(AnalysisPlots):
         size, mean = np.sqrt(density), density.mean(axis=0)
         draw_image(self._image, found, size, (0, size.max() or 1), start_s)
         self._density.setData(100 * mean / (mean.max() or 1), found.frequency_hz)
-        hertz = found.frequency_hz[[0, -1]]
+        low, high = found.frequency_hz[[0, -1]]
+        hertz = low, high + _LEGEND_ROOM * (high - low)
         self._transients.setRange(xRange=(start_s, start_s + time_s[-1]), yRange=hertz, padding=0)
         self._spectrum.setRange(xRange=(0, 110), yRange=hertz, padding=0)

@@ -2,6 +2,7 @@
 
 import re
 
+from myofit.dsp.frames import GRASPS
 from myofit.dsp.stream import Kind, Role
 
 ROLES: dict[Role, str] = {
@@ -12,6 +13,7 @@ ROLES: dict[Role, str] = {
     "other": "Not used",
 }
 KINDS: dict[Kind, str] = {"raw": "Raw EMG", "envelope": "Envelope sensor", "piezo": "Piezo", "force": "Force"}
+GRASP_NAMES = tuple(name.capitalize() for name in GRASPS)
 
 _SMALLER_UNITS = {"V": "mV", "mV": "µV"}
 _SMALLEST_HANDY = 0.1

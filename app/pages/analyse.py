@@ -16,7 +16,7 @@ from myofit.app.pages.analyse_fatigue import FatigueQuestion
 from myofit.app.pages.analyse_question import Question
 from myofit.app.pages.analyse_source import SourceBar
 from myofit.app.pages.analyse_tones import TonesQuestion
-from myofit.app.pages.page import Page
+from myofit.app.pages.page import Page, telling_refusals
 from myofit.app.tasks import Task
 from myofit.dsp.errors import MyofitError
 from myofit.widgets.parts import Button, ShareBar, column, icon_button, row
@@ -72,11 +72,9 @@ class AnalysePage(Page):
 
     def analyse(self, path: Path, start: int = 0, stop: int | None = None) -> None:
         """Look at a recording, from sample `start` up to `stop`."""
-        try:
+        with telling_refusals(self.bench):
             if recording := open_interactively(self, path):
                 self.source.show_recording(recording, start, stop)
-        except MyofitError as error:
-            self.bench.tell(str(error), "bad")
 
     def refresh(self) -> None:
         if self._task or not self.source.stream or not (self._stale or self._live_is_due()):

@@ -20,9 +20,9 @@ from myofit.dsp.autotune.search import GOALS, LONGEST_S, Proposal, Tuned, auto_t
 from myofit.dsp.settings import SPECS
 from myofit.widgets.comparison import Comparison
 from myofit.widgets.dialog import Dialog
+from myofit.widgets.listing import Listing
 from myofit.widgets.parts import Button, Card, Empty, Notice, action, column, label, row
 from myofit.widgets.prompt_bar import PromptBar
-from myofit.widgets.tables import TextTable
 
 _EFFORTS = (("firmly", 0.7), ("gently", 0.35), ("at half strength", 0.5))
 _CONTRACTIONS, _HOLD_S, _REST_S = 12, 2.5, 2.3
@@ -84,14 +84,14 @@ class AutoTuneDialog(Dialog):
         for button in self.goals.values():
             group.addButton(button)
         group.buttonToggled.connect(self._show_result)
-        self.figures = TextTable("Figures", ("On the unseen part", "Before", "After"))
-        self.changes = TextTable("Changes", ("Setting", "Before", "After"))
+        self.figures = Listing("Figures", ("On the unseen part", "Before", "After"), stretch=-1)
+        self.changes = Listing("Changes", ("Setting", "Before", "After"), stretch=-1)
         self._plot, self._summary = Comparison(), label(look="muted", wrap=True)
         self.ok.clicked.connect(self._accept)
         self.cancel.setText("Keep my settings")
         tables = row(self.figures, self.changes)
         for table in (self.figures, self.changes):
-            table.setSelectionMode(TextTable.SelectionMode.NoSelection)
+            table.setSelectionMode(Listing.SelectionMode.NoSelection)
             table.setFixedHeight(166)
         plot = Card(
             "",

@@ -6,8 +6,8 @@ from myofit.dsp.calibration import Calibration
 from myofit.dsp.site_survey import Proposed
 from myofit.dsp.sites import sites
 from myofit.dsp.stream import Stream
+from myofit.widgets.listing import Listing
 from myofit.widgets.parts import Notice, column
-from myofit.widgets.tables import TextTable
 from myofit.widgets.traces import Traces
 from myofit.widgets.words import quantity
 
@@ -17,8 +17,8 @@ _HEADINGS = ("Channel", "Rest", "Maximum", "Range", "Cross-talk", "Gain", "On le
 class CalibrationResult(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.table, self.warnings = TextTable("Calibration", _HEADINGS), Notice()
-        self.table.setSelectionMode(TextTable.SelectionMode.NoSelection)
+        self.table, self.warnings = Listing("Calibration", _HEADINGS, stretch=-1), Notice()
+        self.table.setSelectionMode(Listing.SelectionMode.NoSelection)
         self.table.setFixedHeight(116)
         self.traces = Traces(draggable=False)
         layout = column(self.table, self.warnings, self.traces)

@@ -7,10 +7,9 @@ from PySide6.QtWidgets import QStackedWidget
 
 from myofit.app.bench import Bench
 from myofit.app.pages.output_card import OutputCard
-from myofit.app.pages.page import Page
+from myofit.app.pages.page import Page, telling_refusals
 from myofit.app.pages.source_card import SourceCard
 from myofit.app.tasks import Task
-from myofit.dsp.errors import MyofitError
 from myofit.dsp.quality import SPAN_S, WAITING, Verdict, assess
 from myofit.dsp.roles import with_channel
 from myofit.dsp.stream import Channel
@@ -73,7 +72,7 @@ class ConnectPage(Page):
         if run.source.warning:
             self.notice.say(run.source.warning, "warn")
         else:
-            self.notice.say("Stop the recording to change the channels." * self.bench.recording)
+            self.notice.say("End the recording to change the channels." * self.bench.recording)
         end = run.history.end
         counts = run.history.counts(end - round(SPAN_S * run.engine.stream.rate_hz), end)
         for index, each in enumerate(self.rows):
@@ -128,10 +127,8 @@ class ConnectPage(Page):
 
     def _edit(self, index: int, wanted: Channel) -> None:
         if stream := self.bench.stream:
-            try:
+            with telling_refusals(self.bench, "warn"):
                 self.bench.set_channels(with_channel(stream.channels, index, wanted))
-            except MyofitError as error:
-                self.bench.tell(str(error), "warn")
         self._configure()
 
     def _assess(self) -> None:

@@ -8,7 +8,7 @@ from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.switch_sound import CueReader
 from myofit.dsp.cues import Cue, explain
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.frames import GRASPS, Frames
+from myofit.dsp.frames import Frames
 from myofit.dsp.plan import TWO_SITE_SCHEMES, Plan
 from myofit.dsp.routes import RULES, caveat, routes, settings_in_force
 from myofit.dsp.settings import GROUPS
@@ -16,7 +16,7 @@ from myofit.dsp.tables import State
 from myofit.widgets.attempts import SPAN_S, AttemptList, Legend, SiteTraces
 from myofit.widgets.parts import Card, Notice, action, column, icon_button, label, row, scrolled
 from myofit.widgets.state_diagram import StateDiagram
-from myofit.widgets.words import with_minus
+from myofit.widgets.words import GRASP_NAMES, with_minus
 
 _HINT = "Each attempt to switch is listed here, with why it did or did not count."
 _HINT_WHILE_OFF = "Turn on Multi-grasp and wrist to practise switching."
@@ -157,4 +157,4 @@ def _fits(bench: Bench) -> bool:
 
 
 def _outcome(frame: Frames) -> str:
-    return "Wrist" if frame["state"] >= State.WRIST_REST else GRASPS[int(frame["grasp"])]
+    return "Wrist" if frame["state"] >= State.WRIST_REST else GRASP_NAMES[int(frame["grasp"])]

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox
 from myofit.app.bench import Bench
 from myofit.app.gesture_course import Course
 from myofit.app.pages.patient_hand import PatientHand
-from myofit.dsp.frames import GRASPS, Frames
+from myofit.dsp.frames import Frames
 from myofit.dsp.gestures.examples import gesture_title
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.settings import GROUPS, SPECS
@@ -15,6 +15,7 @@ from myofit.widgets import theme
 from myofit.widgets.gesture_views import Probabilities
 from myofit.widgets.parts import Card, guard_wheel, label, row
 from myofit.widgets.ring import FEWEST_CHANNELS, ElectrodeRing
+from myofit.widgets.words import GRASP_NAMES
 
 _ROAMING = "Simulated patient: grasps alone"
 _FEW_GESTURES = 6
@@ -112,4 +113,4 @@ def _reading(frame: Frames, model: Model, weak: bool) -> str:
     """What the hand does, or why a likely gesture does not move it."""
     if frame["gesture"] == model.rest != frame["probabilities"].argmax():
         return "Held still: below the on level" if weak else "Held still: in doubt"
-    return f"{GRASPS[int(frame['grasp'])]}, speed {100 * frame['gesture_speed']:.0f} %"
+    return f"{GRASP_NAMES[int(frame['grasp'])]}, speed {100 * frame['gesture_speed']:.0f} %"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QIcon
-from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from myofit.app.gesture_course import Course
 from myofit.app.gesture_trials import Trial
@@ -13,8 +13,8 @@ from myofit.dsp.gestures.classifiers import CLASSIFIERS
 from myofit.dsp.gestures.recipe import Recipe
 from myofit.widgets import theme
 from myofit.widgets.gesture_views import ConfusionMatrix, Projection
+from myofit.widgets.listing import Listing, Row
 from myofit.widgets.parts import Button, Card, Grade, Notice, column, guard_wheel, label, row, scrolled
-from myofit.widgets.tables import TextTable
 
 _PRESETS = {
     "Default features": Recipe(),
@@ -60,11 +60,8 @@ class Results(QWidget):
         self._show()
 
     def _models_card(self, compare: QAction) -> Card:
-        self.table = table = TextTable("Models", list(_COLUMNS))
-        table.header().setStretchLastSection(False)
-        table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.rows = {name: QTreeWidgetItem(table, [each.title]) for name, each in CLASSIFIERS.items()}
+        self.table = table = Listing("Models", list(_COLUMNS))
+        self.rows = {name: table.add([each.title], name) for name, each in CLASSIFIERS.items()}
         for index, tip in enumerate(_COLUMNS.values()):
             table.headerItem().setToolTip(index, tip)
             for item in (table.headerItem(), *self.rows.values()) if index else ():
@@ -83,8 +80,8 @@ class Results(QWidget):
         card.setFixedSize(452, 238)
         return card
 
-    def _choose(self, item: QTreeWidgetItem) -> None:
-        self._course.choose(next(name for name, each in self.rows.items() if each is item))
+    def _choose(self, item: Row) -> None:
+        self._course.choose(item.value)
         self._show()
 
     def _choose_features(self) -> None:

@@ -8,8 +8,7 @@ from myofit.app.bench import Bench
 from myofit.app.choosing_files import ask_open, ask_save
 from myofit.app.gesture_course import Course
 from myofit.app.gesture_recording import GuidedRecording, Prompt
-from myofit.app.gesture_trials import SUFFIX
-from myofit.app.importing import open_interactively, without_flags
+from myofit.app.importing import open_interactively
 from myofit.app.labelled import examples_in
 from myofit.app.pages.control_panel import ControlPanel
 from myofit.app.pages.gesture_live import LiveCard
@@ -17,16 +16,16 @@ from myofit.app.pages.gesture_results import Results
 from myofit.app.pages.gesture_teaching import TeachingCard
 from myofit.app.pages.page import Page
 from myofit.app.pages.patient_hand import PatientHand
+from myofit.app.patients import MODEL_SUFFIX
 from myofit.app.tasks import Progress, Task
 from myofit.devices.model_file import load_examples, load_model, save_model
-from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.classifiers import CLASSIFIERS
 from myofit.dsp.gestures.examples import Examples
 from myofit.dsp.gestures.recalibration import FEWEST_IN_RING
 from myofit.widgets.gesture_guide import Guide
 from myofit.widgets.parts import Button, Card, Empty, ShareBar, column, row
 
-_MODEL_FILES = f"Gesture models (*{SUFFIX});;All files (*)"
+_MODEL_FILES = f"Gesture models (*{MODEL_SUFFIX});;All files (*)"
 _SIMULATED_RING = tuple(range(1, 9))
 _NOTHING_YET = (
     "Teach the hand this patient's gestures",
@@ -177,29 +176,19 @@ class GesturesPage(Page):
 
         task = Task(self, read)
         task.done.connect(self.teaching.take_over)
-        task.failed.connect(self._refuse)
+        task.failed.connect(lambda message: self.bench.tell(message, "bad"))
 
     def _open_model(self) -> None:
         if path := ask_open(self, "Open a gesture model", _MODEL_FILES):
-            try:
-                model, examples = load_model(path), load_examples(path)
-                if stream := self.bench.stream:
-                    model.check(stream)
-            except MyofitError as error:
-                self._refuse(str(error))
-                return
+            model, examples = load_model(path), load_examples(path)
+            if stream := self.bench.stream:
+                model.check(stream)
             self.course.adopt(model, examples)
             self.course.put_to_use()
 
     def _save_model(self) -> None:
         model, trial = self.course.model, self.course.trial
-        proposed = f"{self.bench.patient.code or 'gestures'}{SUFFIX}"
+        proposed = f"{self.bench.patient.code or 'gestures'}{MODEL_SUFFIX}"
         if model and (target := ask_save(self, "Save the gesture model", proposed, _MODEL_FILES)):
-            try:
-                save_model(model, target.path, trial.examples if trial else None, target.overwrite)
-                self.bench.tell(f"Saved {target.path.name}.", "good")
-            except MyofitError as error:
-                self._refuse(str(error))
-
-    def _refuse(self, message: str) -> None:
-        self.bench.tell(without_flags(message), "warn")
+            save_model(model, target.path, trial.examples if trial else None, target.overwrite)
+            self.bench.tell(f"Saved {target.path.name}.", "good")

@@ -1,6 +1,7 @@
 """What the window asks of a page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from PySide6.QtGui import QAction, QHideEvent
 from PySide6.QtWidgets import QWidget
@@ -8,10 +9,20 @@ from PySide6.QtWidgets import QWidget
 from myofit.app.bench import Bench
 from myofit.app.history import History
 from myofit.app.prompter import Prompter
-from myofit.widgets.parts import action
+from myofit.dsp.errors import MyofitError
+from myofit.widgets.parts import Grade, action
 from myofit.widgets.settings_panel import SettingsPanel
 from myofit.widgets.tab_order import order_tabs
 from myofit.widgets.traces import Traces
+
+
+@contextmanager
+def telling_refusals(bench: Bench, grade: Grade = "bad") -> Iterator[None]:
+    """A MyofitError ends the block, and is shown above the page."""
+    try:
+        yield
+    except MyofitError as error:
+        bench.tell(str(error), grade)
 
 
 class Page(QWidget):
@@ -27,8 +38,11 @@ class Page(QWidget):
     def command(
         self, text: str, slot: Callable[[], object], icon: str = "", shortcut: str = "", tip: str = ""
     ) -> QAction:
-        """An action that is in this page's menu, and whose shortcut works while the page is in sight."""
-        result = action(self, text, slot, icon, shortcut, tip)
+        """An action that is in this page's menu, and whose shortcut works while the page is in sight.
+
+        `slot` may refuse with a MyofitError.
+        """
+        result = action(self, text, telling_refusals(self.bench)(slot), icon, shortcut, tip)
         self.addAction(result)
         return result
 

@@ -92,7 +92,7 @@ class RecordDetails(Card):
             elif len(selected) == 1 and isinstance(entry := selected[0], Entry):
                 if entry.path == running:
                     self._show(
-                        entry.title, _when(entry), [], (), "Being recorded. Stop the recording to open it."
+                        entry.title, _when(entry), [], (), "Being recorded. End the recording to open it."
                     )
                 elif entry.is_profile:
                     self._show_profile(patient, entry)
@@ -109,12 +109,10 @@ class RecordDetails(Card):
         self.title.setText(title)
         self.subtitle.setText(subtitle)
         self.subtitle.setVisible(bool(subtitle))
-        self.table.clear()
         self.table.show()
         self.table.empty_text = empty
         self.table.share_columns(headers)
-        for texts in rows:
-            self.table.add(texts)
+        self.table.show_rows(rows)
         self.table.setHeaderHidden(not any(headers) or not self.table.rows)
 
     def _show_visit(self, patient: Patient, visit: Visit) -> None:

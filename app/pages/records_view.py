@@ -9,13 +9,15 @@ from PySide6.QtWidgets import QComboBox
 from myofit.app.bench import Bench
 from myofit.app.bin import bin_entry, bin_patient
 from myofit.app.choosing_files import ask_open
-from myofit.app.pages.asking import Form, ask_text, confirm
+from myofit.app.leaving import may_replace_profile
+from myofit.app.pages.asking import Form, ask_text
 from myofit.app.pages.bin_dialog import BinDialog
+from myofit.app.pages.page import Page
 from myofit.app.pages.patient_card import PatientCard
 from myofit.app.pages.patient_dialog import ask_new_patient
 from myofit.app.pages.patient_list import PatientList
 from myofit.app.pages.record_details import RecordDetails
-from myofit.app.pages.session_commands import FilePage, SessionCommands
+from myofit.app.pages.session_commands import SessionCommands
 from myofit.app.patients import UNASSIGNED, Entry, Patient, all_patients
 from myofit.devices.profile import load_profile
 from myofit.devices.stored import blaming
@@ -23,7 +25,7 @@ from myofit.dsp.errors import MyofitError
 from myofit.widgets.parts import Button, icon_button, menu_button, row, set_icon
 
 
-class RecordsView(FilePage):
+class RecordsView(Page):
     replay_wanted = Signal(object)
 
     def __init__(self, bench: Bench) -> None:
@@ -131,7 +133,7 @@ class RecordsView(FilePage):
         """Before these files or folders are moved."""
         self.close_down()
         if (running := self._running()) and any(running.is_relative_to(path) for path in paths):
-            raise MyofitError("It is being recorded just now. Stop the recording first.")
+            raise MyofitError("It is being recorded just now. End the recording first.")
 
     def _new_patient(self) -> None:
         if patient := ask_new_patient(self):
@@ -178,11 +180,7 @@ class RecordsView(FilePage):
             bench.patient_wanted.emit(patient)
             if bench.patient != patient:
                 return
-        elif bench.unsaved and not confirm(
-            self,
-            "Use this profile",
-            "It replaces settings, a calibration or gestures that have not been saved.",
-        ):
+        elif not may_replace_profile(self, bench, "Use this profile"):
             return
         with blaming(entry.path):
             bench.use_profile(profile)

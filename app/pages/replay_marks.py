@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QWidget
 
 from myofit.app.moments import Moment, moments, with_annotation
 from myofit.app.pages.asking import Form
-from myofit.app.pages.session_commands import FilePage
+from myofit.app.pages.page import Page
 from myofit.app.transport import Transport
 from myofit.devices.session.annotations import annotations_of, save_annotations
 from myofit.devices.session.reader import Session
@@ -29,7 +29,7 @@ class ReplayMarks(QWidget):
     changed = Signal()
     chosen = Signal(object)
 
-    def __init__(self, page: FilePage, session: Session, transport: Transport) -> None:
+    def __init__(self, page: Page, session: Session, transport: Transport) -> None:
         super().__init__()
         self._session, self._transport = session, transport
         self.moments: list[Moment] = []

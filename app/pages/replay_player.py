@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox
 
-from myofit.app.pages.session_commands import FilePage
+from myofit.app.pages.page import Page
 from myofit.app.transport import SPEEDS, Transport
 from myofit.devices.session.reader import Session
 from myofit.dsp.settings import SPECS
@@ -22,7 +22,7 @@ _LONGEST_HOP_S = SPECS["window_ms"].highest / 1000
 class ReplayPlayer(Card):
     """It changes the transport; the view draws what follows from that."""
 
-    def __init__(self, page: FilePage, session: Session, transport: Transport) -> None:
+    def __init__(self, page: Page, session: Session, transport: Transport) -> None:
         super().__init__()
         self._session, self._transport = session, transport
         self._ticked = time.monotonic()

@@ -12,13 +12,14 @@ from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 from myofit.app.bench import Bench
 from myofit.app.moments import Moment
 from myofit.app.pages.asking import with_progress
+from myofit.app.pages.page import Page, telling_refusals
 from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.pages.replay_feed import ReplayFeed, Stretch
 from myofit.app.pages.replay_marks import ReplayMarks
 from myofit.app.pages.replay_player import ReplayPlayer
 from myofit.app.pages.replay_what_if import ReplayWhatIf
 from myofit.app.pages.row_choice import RowChoice
-from myofit.app.pages.session_commands import FilePage, SessionCommands
+from myofit.app.pages.session_commands import SessionCommands
 from myofit.app.patients import owner_of
 from myofit.app.replay import WhatIf, profile_at
 from myofit.app.session_facts import heading, started
@@ -40,7 +41,7 @@ _LONGEST_VIEW_S, _MOST_VALUES_IN_VIEW = 300, 4_000_000
 _OUTLINE_BINS = 4096
 
 
-class ReplayView(FilePage):
+class ReplayView(Page):
     """It owns the session. A `temporary` one was made from a file of another format."""
 
     left = Signal()
@@ -132,7 +133,8 @@ class ReplayView(FilePage):
         stretch = self.feed.stretch
         setup = bisect_right(self._setups, self._sample(transport.at))
         if self._is_new("setup", setup, what_if):
-            self.attempt(self._configure)
+            with telling_refusals(self.bench):
+                self._configure()
         shown = (setup, what_if, transport.view)
         if stretch and self.player.traces.rows and self._is_new("traces", *shown):
             excerpt = cut(stretch.excerpt._replace(markers=list(self.session.markers)), start, stop)
@@ -223,7 +225,8 @@ class ReplayView(FilePage):
 
     def _mode_changed(self) -> None:
         if self.what_if and not self.trial.touched:
-            self.attempt(self.trial.start_again)
+            with telling_refusals(self.bench):
+                self.trial.start_again()
 
     def _line_dragged(self, values: dict[str, float]) -> None:
         self.tabs.setCurrentWidget(self.trial)

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from myofit.app.pages.asking import ask_text
-from myofit.app.pages.session_commands import FilePage
+from myofit.app.pages.page import Page
 from myofit.app.patients import UNASSIGNED, Patient, owner_of
 from myofit.app.replay import WhatIf, profile_at
 from myofit.app.transport import Transport
@@ -21,7 +21,7 @@ _HINT = "Dashed: as recorded. Feedback comes from the simulated hand."
 
 
 class ReplayWhatIf(QWidget):
-    def __init__(self, page: FilePage, session: Session, transport: Transport) -> None:
+    def __init__(self, page: Page, session: Session, transport: Transport) -> None:
         super().__init__()
         self._bench, self._session, self._transport = page.bench, session, transport
         page.separate_commands()

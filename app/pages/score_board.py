@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 
 from myofit.app.pages.asking import confirm
-from myofit.app.pages.page import Page
+from myofit.app.pages.page import Page, telling_refusals
 from myofit.app.pages.score_dialogs import DetailsDialog
 from myofit.app.scores import discard_score, keep_score, short_date, stored_scores
 from myofit.dsp.errors import MyofitError
@@ -157,10 +157,8 @@ class ScoreBoard(Card):
         question = f"Remove the score of {_when(score)} from the record? This cannot be undone."
         if not confirm(self, "Remove the score", question):
             return
-        try:
+        with telling_refusals(self._bench):
             discard_score(self._bench.patient, score)
-        except MyofitError as error:
-            self._bench.tell(str(error), "bad")
         for scores in (self.added, self._unsaved):
             scores[:] = [each for each in scores if not each.is_same(score)]
         self._bench.records_changed.emit()

@@ -3,36 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtGui import QAction
-
 from myofit.app.choosing_files import ask_save
 from myofit.app.pages.asking import with_progress
 from myofit.app.pages.page import Page
 from myofit.app.verification import verify
 from myofit.devices.session.copying import anonymise
 from myofit.devices.session.reader import Session
-from myofit.dsp.errors import MyofitError
-
-
-class FilePage(Page):
-    """A page whose commands touch files, and so may be refused."""
-
-    needs_signal = False
-
-    def command(
-        self, text: str, slot: Callable[[], object], icon: str = "", shortcut: str = "", tip: str = ""
-    ) -> QAction:
-        return super().command(text, lambda: self.attempt(slot), icon, shortcut, tip)
-
-    def attempt(self, deed: Callable[[], object]) -> None:
-        try:
-            deed()
-        except MyofitError as error:
-            self.bench.tell(str(error), "bad")
 
 
 class SessionCommands:
-    def __init__(self, page: FilePage, path: Callable[[], Path]) -> None:
+    def __init__(self, page: Page, path: Callable[[], Path]) -> None:
         self._page, self._path = page, path
         page.separate_commands()
         self.export = page.command(

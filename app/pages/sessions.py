@@ -7,13 +7,15 @@ from PySide6.QtWidgets import QStackedLayout
 from myofit.app.bench import Bench
 from myofit.app.conversion import convert, scratch_path
 from myofit.app.pages.asking import confirm, with_progress
+from myofit.app.pages.page import Page, telling_refusals
 from myofit.app.pages.records_view import RecordsView
 from myofit.app.pages.replay_view import ReplayView
-from myofit.app.pages.session_commands import FilePage
 from myofit.devices.session.reader import Session, is_session
 
 
-class SessionsPage(FilePage):
+class SessionsPage(Page):
+    needs_signal = False
+
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self.replay: ReplayView | None = None
@@ -25,7 +27,8 @@ class SessionsPage(FilePage):
     def review(self, path: Path) -> None:
         """Show a session, or a recording of any other format, in the replay view."""
         if self._may_leave_replay():
-            self.attempt(lambda: self._open(path) if is_session(path) else self._import(path))
+            with telling_refusals(self.bench):
+                self._open(path) if is_session(path) else self._import(path)
 
     def _import(self, path: Path) -> None:
         from myofit.app.importing import open_interactively
@@ -80,7 +83,7 @@ class SessionsPage(FilePage):
             replay.hide()
             replay.deleteLater()
 
-    def _show(self, view: FilePage) -> None:
+    def _show(self, view: Page) -> None:
         """The Page menu lists this page's actions, so they are those of the view in sight."""
         for action in self.actions():
             self.removeAction(action)

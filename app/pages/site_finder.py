@@ -13,8 +13,8 @@ from myofit.dsp.site_survey import Candidate, candidates
 from myofit.dsp.stream import Role
 from myofit.widgets import theme
 from myofit.widgets.limb_sketch import LimbSketch
+from myofit.widgets.listing import Listing
 from myofit.widgets.parts import Button, column, label, row
-from myofit.widgets.tables import TextTable
 from myofit.widgets.words import ROLES, quantity
 
 _CHOICES: dict[Role, str] = {"close": "Use to close", "open": "Use to open"}
@@ -33,8 +33,10 @@ class SiteFinder(QWidget):
     def __init__(self, page: Page) -> None:
         super().__init__()
         self._bench = page.bench
-        self.table = TextTable(
-            "Sites tried", ("", "Electrode", "Strength", "Cross-talk", "Verdict", "In use", "Place")
+        self.table = Listing(
+            "Sites tried",
+            ("", "Electrode", "Strength", "Cross-talk", "Verdict", "In use", "Place"),
+            stretch=-1,
         )
         self.sketch = LimbSketch()
         self.use = {role: page.command(text, partial(self._use, role)) for role, text in _CHOICES.items()}
@@ -61,6 +63,11 @@ class SiteFinder(QWidget):
     @property
     def places(self) -> dict[int, Place]:
         return {channel: trial.place for channel, trial in self._present.items() if trial.place}
+
+    @property
+    def _chosen(self) -> int:
+        """The current row, or −1."""
+        return self.table.currentIndex().row()
 
     def add_try(self, takes: Takes) -> None:
         """From takes of rest, closing and opening. Raises MyofitError for a faulty channel."""
@@ -100,7 +107,9 @@ class SiteFinder(QWidget):
                     str(trial.place or ""),
                 )
             )
-        self.table.show_rows(rows, self.table.chosen if chosen is None else chosen)
+        chosen = self._chosen if chosen is None else chosen
+        self.table.show_rows(rows)
+        self.table.choose(chosen)
         self._show_marks()
 
     def _show_marks(self) -> None:
@@ -110,27 +119,25 @@ class SiteFinder(QWidget):
             for number, trial in enumerate(self._trials, 1)
             if trial.place
         ]
-        chosen = self.table.chosen
+        chosen = self._chosen
         self.sketch.show_marks(marks, self._trials[chosen].place if 0 <= chosen < len(self._trials) else None)
 
     def _mark(self, place: Place) -> None:
-        if self.table.chosen >= 0:
-            self._trials[self.table.chosen].place = place
+        if self._chosen >= 0:
+            self._trials[self._chosen].place = place
             self.show_rows()
 
     def _use(self, role: Role) -> None:
         """The channel that had this role takes the chosen one's in exchange."""
         stream = self._bench.stream
-        if stream is None or self.table.chosen < 0:
+        if stream is None or self._chosen < 0:
             return
         if self._bench.recording:
             self._bench.tell("Other sites would end the recording. End it first.", "warn")
             return
-        trial = self._trials[self.table.chosen]
+        trial = self._trials[self._chosen]
         if self._present[trial.channel] is not trial:
-            self._bench.tell(
-                f"Put {stream.channels[trial.channel].name} back on site {self.table.chosen + 1}."
-            )
+            self._bench.tell(f"Put {stream.channels[trial.channel].name} back on site {self._chosen + 1}.")
         self._present[trial.channel], given_up = trial, stream.channels[trial.channel].role
         channels = [replace(each, role=given_up) if each.role == role else each for each in stream.channels]
         channels[trial.channel] = replace(channels[trial.channel], role=role)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QProgressBar
 
 from myofit.app import preferences
-from myofit.app.pages.page import Page
+from myofit.app.pages.page import Page, telling_refusals
 from myofit.app.pages.source_form import SourceForm
 from myofit.app.tasks import Task
 from myofit.devices.ports import Port, list_ports
@@ -18,7 +18,13 @@ from myofit.widgets import theme
 from myofit.widgets.parts import Button, Card, Notice, icon_button, row
 
 _SCAN_MS = 2000
-_ICONS = {"demo": "pulse", "serial": "usb-port", "bitalino": "bluetooth", "sound": "microphone-outline"}
+_ICONS = {
+    "file": "file-outline",
+    "demo": "pulse",
+    "serial": "usb-port",
+    "bitalino": "bluetooth",
+    "sound": "microphone-outline",
+}
 _ISOLATE = (
     "Isolate the patient from the mains: run this computer on its battery, with no other cable plugged in."
 )
@@ -30,13 +36,16 @@ _ADVICE = {
 
 
 class _Entry(NamedTuple):
-    spec: SourceSpec
+    spec: SourceSpec | None
+    """None is the file that is being played."""
     title: str
     detail: str
 
 
-def _device(spec: SourceSpec) -> tuple[str, str]:
+def _device(spec: SourceSpec | None) -> tuple[str, str]:
     """What tells one device from another, whatever its options."""
+    if spec is None:
+        return "file", ""
     return ("serial" if spec.kind == "bitalino" else spec.kind), spec.port
 
 
@@ -69,7 +78,7 @@ class SourceCard(Card):
         self._used = _last_used()
         self._scan: Task | None = None
         self._scanned = False
-        self._followed: SourceSpec | None = None
+        self._followed: object = None
 
         self.devices = QListWidget()
         self.devices.setAccessibleName("Devices")
@@ -155,7 +164,10 @@ class SourceCard(Card):
                     _Entry(used, used.port, "Used last; not found now" if missing else "Used last")
                 )
         entries.append(_Entry(SourceSpec("serial"), "Another port…", "Type its name"))
-        connected = self._bench.spec and _device(self._bench.spec)
+        source, spec = self._bench.source, self._bench.spec
+        if source and spec is None:
+            entries.insert(0, _Entry(None, source.title, "File"))
+        connected = source and _device(spec)
         return [
             entry._replace(detail=f"{entry.detail} · connected")
             if _device(entry.spec) == connected
@@ -169,10 +181,9 @@ class SourceCard(Card):
 
     @property
     def chosen_is_connected(self) -> bool:
-        spec = self._bench.spec
-        return spec is not None and _device(spec) == _device(self._chosen.spec)
+        return self._bench.source is not None and _device(self._bench.spec) == _device(self._chosen.spec)
 
-    def _list(self, chosen: SourceSpec) -> None:
+    def _list(self, chosen: SourceSpec | None) -> None:
         """Bring the list up to date. The form is left alone unless its device has gone."""
         entries = self._make_entries()
         place = next((at for at, entry in enumerate(entries) if _device(entry.spec) == _device(chosen)), None)
@@ -181,8 +192,10 @@ class SourceCard(Card):
             self._entries = entries
             self.devices.clear()
             for spec, title, detail in entries:
-                item = QListWidgetItem(theme.icon(_ICONS[spec.kind], "muted"), f"{title}\n{detail}")
-                item.setToolTip(spec.port)
+                item = QListWidgetItem(
+                    theme.icon(_ICONS[spec.kind if spec else "file"], "muted"), f"{title}\n{detail}"
+                )
+                item.setToolTip(spec.port if spec else title)
                 self.devices.addItem(item)
         if self.devices.currentRow() != (place or 0):
             self.devices.setCurrentRow(place or 0)
@@ -190,21 +203,24 @@ class SourceCard(Card):
         if place is None:
             self._choose()
 
-    def _select(self, spec: SourceSpec) -> None:
+    def _select(self, spec: SourceSpec | None) -> None:
         self._list(spec)
         self._show(spec)
 
     def _choose(self) -> None:
         self._show(self._chosen.spec)
 
-    def _show(self, spec: SourceSpec) -> None:
-        self.form.show_spec(spec)
-        self.advice.say(_ADVICE.get(spec.kind, ""), "warn")
+    def _show(self, spec: SourceSpec | None) -> None:
+        self.form.setVisible(spec is not None)
+        if spec:
+            self.form.show_spec(spec)
+        self.advice.say(_ADVICE.get(spec.kind, "") if spec else "", "warn")
         self._offer_connecting()
         self.chosen.emit()
 
     def _offer_connecting(self) -> None:
-        self.connect_action.setIconText("Apply" if self.chosen_is_connected else "Connect")
+        again = "Apply" if self._chosen.spec else "Play again"
+        self.connect_action.setIconText(again if self.chosen_is_connected else "Connect")
         self.connect_button.set_look("" if self.chosen_is_connected else "primary")
 
     def _follow(self) -> None:
@@ -213,11 +229,12 @@ class SourceCard(Card):
         spec, connecting = bench.spec, bench.connecting is not None
         if spec and spec.kind != "demo":
             self._used = spec
-        if spec and spec != self._followed:
+        followed = spec or bench.source
+        if followed and followed != self._followed:
             self._select(spec)
         else:
             self._list(self._chosen.spec)
-        self._followed = spec
+        self._followed = followed
         self._offer_connecting()
         self._busy.setVisible(connecting)
         self.connect_action.setEnabled(not connecting)
@@ -225,13 +242,11 @@ class SourceCard(Card):
         self.disconnect_action.setEnabled(connecting or bench.run is not None)
 
     def _connect(self) -> None:
-        bench = self._bench
-        try:
-            spec = self.form.spec()
-        except MyofitError as error:
-            bench.tell(str(error), "warn")
+        if self._chosen.spec is None:
+            self._bench.reconnect()
             return
-        bench.connect_to(spec)
+        with telling_refusals(self._bench, "warn"):
+            self._bench.connect_to(self.form.spec())
 
     def _disconnect(self) -> None:
         if self._bench.connecting is not None:

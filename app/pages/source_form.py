@@ -15,7 +15,8 @@ from myofit.widgets.parts import guard_wheel
 _AUTOMATIC = "Automatic"
 _BITALINO = "bitalino"
 _HIGHEST_BAUD = 20_000_000
-_RING = tuple(range(1, 9))
+_ELECTRODES = {1: "One site", 2: "Two sites", 8: "A ring of eight", 16: "A ring of sixteen"}
+_USUAL_ELECTRODES = 2
 _RATES_HZ = {
     "serial": (250, 500, 1000, 2000, 5000, 10_000),
     "bitalino": bitalino.RATES_HZ[::-1],
@@ -43,7 +44,6 @@ class SourceForm(QWidget):
         for name in sorted(titles, key=titles.__getitem__):
             self.board.addItem(titles[name], name)
         self.board.currentIndexChanged.connect(self._arrange)
-        self.electrodes.addItems(["Two sites", "A ring of eight"])
         _offer(self.baud, sorted({baud for protocol in PROTOCOLS.values() for baud in protocol.bauds}))
         self._rows = QFormLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
@@ -74,13 +74,18 @@ class SourceForm(QWidget):
         self.baud.setEditText(str(spec.baud or _AUTOMATIC))
         self.rate.setEditText(f"{spec.rate_hz:g}" if spec.rate_hz else _AUTOMATIC)
         self.channels.setText(",".join(map(str, spec.channels)))
-        self.electrodes.setCurrentIndex(len(spec.channels) > 2)
+        count = len(spec.channels) or _USUAL_ELECTRODES
+        self.electrodes.clear()
+        for each in sorted({*_ELECTRODES, count}):
+            self.electrodes.addItem(_ELECTRODES.get(each, f"A ring of {each}"), each)
+        self.electrodes.setCurrentIndex(self.electrodes.findData(count))
 
     def spec(self) -> SourceSpec:
         """Raises MyofitError for what is mistyped."""
         kind = self._kind
         if kind == "demo":
-            return SourceSpec(channels=_RING if self.electrodes.currentIndex() else ())
+            count = self.electrodes.currentData()
+            return SourceSpec(channels=() if count == _USUAL_ELECTRODES else tuple(range(1, count + 1)))
         port = self._device.port or self.port.text().strip()
         if not port:
             raise MyofitError("No port is given. Type its name, or choose a device from the list.")

@@ -4,19 +4,15 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from support.boards import Bitalino, muscle_counts
-from support.terminal import Terminal, text_lines
+from support.sessions import make_session
+from support.terminal import text_lines
 
 from myofit.app import preferences
 from myofit.devices.ports import Port, open_port
+from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
 
 PATIENCE_MS = 30_000
-
-
-@pytest.fixture
-def far(tmp_path):
-    with Terminal(tmp_path) as terminal:
-        yield terminal
 
 
 class User:
@@ -59,14 +55,14 @@ def user(window, qtbot):
     return User(window, qtbot)
 
 
-def test_a_board_plugged_in_later_is_listed_recognised_previewed_and_judged(user, far, plugged_in):
+def test_a_board_plugged_in_later_is_listed_recognised_previewed_and_judged(user, terminal, plugged_in):
     counts = muscle_counts(60_000, 3).astype(float)
     counts[:, 1] += 80 * np.sin(2 * np.pi * 50 * np.arange(60_000) / 1000)
     counts[:, 2] = 512
-    plugged_in.append(Port(far.port, "Arduino Uno"))
+    plugged_in.append(Port(terminal.port, "Arduino Uno"))
     user.choose("Arduino Uno")
     assert "Isolate the patient from the mains" in user.card.advice.text()
-    far.play(text_lines(counts.round()), 1000)
+    terminal.play(text_lines(counts.round()), 1000)
     user.type(user.form.rate, "1000")
     user.connect()
     assert (user.form.board.currentText(), user.form.baud.currentText()) == ("Text lines", "115200")
@@ -78,7 +74,7 @@ def test_a_board_plugged_in_later_is_listed_recognised_previewed_and_judged(user
     run = user.bench.run
     user.connect()
     assert user.bench.run is run
-    far.unplug()
+    terminal.unplug()
     user.wait(lambda: "Lost the link" in user.page.notice.text())
 
 
@@ -98,14 +94,14 @@ def test_naming_a_channel_and_giving_it_a_role_and_a_kind(user):
     assert second.name.text() == "Extensor"
 
 
-def test_refreshing_or_a_bad_choice_does_not_break_a_recording(user, far, plugged_in):
+def test_refreshing_or_a_bad_choice_does_not_break_a_recording(user, terminal, plugged_in):
     user.connect()
     user.bench.start_recording()
     assert not user.page.rows[0].role.isEnabled()
-    plugged_in.append(Port(far.port, "Busy board"))
+    plugged_in.append(Port(terminal.port, "Busy board"))
     user.card.refresh_action.trigger()
     user.choose("Busy board")
-    with open_port(far.port, 9600):
+    with open_port(terminal.port, 9600):
         user.connect()
     assert "is busy" in user.told[-1]
     user.choose("Another port")
@@ -121,20 +117,20 @@ def test_refreshing_or_a_bad_choice_does_not_break_a_recording(user, far, plugge
     assert user.bench.recording
 
 
-def test_connecting_can_be_cancelled_and_the_port_is_let_go(user, far, plugged_in):
-    plugged_in.append(Port(far.port, "Silent board"))
+def test_connecting_can_be_cancelled_and_the_port_is_let_go(user, terminal, plugged_in):
+    plugged_in.append(Port(terminal.port, "Silent board"))
     user.choose("Silent board")
     user.click(user.card.connect_button)
     assert (user.page.empty.title.text(), user.card.disconnect_button.text()) == ("Connecting…", "Cancel")
-    user.wait(lambda: far.received)
+    user.wait(lambda: terminal.received)
     user.click(user.card.disconnect_button)
     assert user.page.empty.title.text() == "Nothing is connected"
-    open_port(far.port, 9600).close()
+    open_port(terminal.port, 9600).close()
 
 
-def test_a_bitalino_is_known_by_its_ports_name(user, far, plugged_in):
-    board = Bitalino(far, muscle_counts(20_000, 6), real_time=True)
-    plugged_in.append(Port(far.port, "BITalino-12-34"))
+def test_a_bitalino_is_known_by_its_ports_name(user, terminal, plugged_in):
+    board = Bitalino(terminal, muscle_counts(20_000, 6), real_time=True)
+    plugged_in.append(Port(terminal.port, "BITalino-12-34"))
     user.choose("BITalino")
     user.type(user.form.channels, "1,4")
     user.connect()
@@ -166,8 +162,22 @@ def test_the_last_device_is_remembered_by_name(window, qtbot, plugged_in, presen
 
 
 def test_rows_follow_the_number_of_channels_without_piling_up(user, qtbot):
-    for electrodes in (1, 0) * 3:
-        user.form.electrodes.setCurrentIndex(electrodes)
+    for electrodes in (8, 2, 16, 1, 8, 2):
+        user.form.electrodes.setCurrentIndex(user.form.electrodes.findData(electrodes))
         user.connect()
         qtbot.wait(20)
-        assert len(user.page.findChildren(type(user.page.rows[0]))) == (8 if electrodes else 2)
+        assert len(user.page.findChildren(type(user.page.rows[0]))) == electrodes
+
+
+def test_a_played_file_is_listed_for_as_long_as_it_is_the_source(user, tmp_path):
+    user.bench.connect_to(Session(make_session(tmp_path / "grip.h5", 2)))
+    user.wait(lambda: user.bench.run)
+    listed, run = user.card.devices.currentItem().text(), user.bench.run
+    assert "grip" in listed and "connected" in listed and user.form.isHidden()
+    assert user.card.connect_button.text() == "Play again"
+    user.connect()
+    assert user.bench.run is not run and user.bench.spec is None
+    user.click(user.card.disconnect_button)
+    assert not user.card.devices.findItems("grip", Qt.MatchFlag.MatchContains)
+    user.connect()
+    assert user.bench.simulated_patient

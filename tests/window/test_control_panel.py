@@ -101,7 +101,7 @@ def test_attempts_are_judged_shown_and_sounded(panel, qtbot, monkeypatch):
         qtbot.waitUntil(lambda: not any(panel.traces.bars.opts["height"]), timeout=PATIENCE_MS)
 
     attempt(0, 0.7, Cue.HOLD_OPEN)
-    assert panel.attempts.verdicts[0].heading.text() == "Hold-open: Lateral Pinch"
+    assert panel.attempts.verdicts[0].heading.text() == "Hold-open: Lateral pinch"
     assert (panel.diagram.grasp, beeps) == (3, [1])
     bench.change_settings({"switch_sound": False})
     attempt(0.7, 0.7, Cue.LONG_CO_CONTRACTION)

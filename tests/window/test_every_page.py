@@ -119,7 +119,7 @@ def test_a_test_goes_on_only_while_the_patient_sees_it_and_nothing_else(live_win
 def test_calibrate_follows_a_new_name_and_never_ends_a_recording(live_window):
     bench, finder = live_window.bench, visit(live_window, "Calibrate").finder
     bench.set_channels([replace(each, name=f"Left {each.name}") for each in bench.stream.channels])
-    assert finder.table.topLevelItem(0).text(1).strip() == "Left Flexor"
+    assert finder.table.topLevelItem(0).text(1) == "Left Flexor"
     bench.start_recording()
     finder.use["open"].trigger()
     assert bench.recording and bench.stream.close == 0

@@ -9,7 +9,7 @@ from myofit.app.patients import create_patient
 from myofit.devices.model_file import save_model
 from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
-from myofit.dsp.frames import GRASPS
+from myofit.widgets.words import GRASP_NAMES
 
 LONG = 120_000
 RING = SourceSpec(channels=tuple(range(1, 9)))
@@ -57,7 +57,7 @@ def test_the_simulated_patient_is_trained_and_then_drives_every_grasp_and_the_wr
         perform_until(qtbot, page, "hand_open", lambda frame: frame["closure"] < 0.01)
         perform_until(qtbot, page, "rest", lambda frame: frame["gesture"] == 0 and frame["drive"] == 0)
         perform_until(qtbot, page, gesture, lambda f, grasp=grasp: f["grasp"] == grasp and f["force_n"] > 1)
-        qtbot.waitUntil(lambda grasp=grasp: GRASPS[grasp] in page.live.reading.text(), timeout=LONG)
+        qtbot.waitUntil(lambda grasp=grasp: GRASP_NAMES[grasp] in page.live.reading.text(), timeout=LONG)
     perform_until(qtbot, page, "supination", lambda frame: frame["wrist_deg"] > 20)
     assert len(page.results.projection.live.points()) == 1
 

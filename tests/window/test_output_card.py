@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from support.hands import AbilityHandEmulator, MaestroBoard
-from support.terminal import Terminal
 
 from myofit.app import guard, preferences
 from myofit.app.pages import output_card
@@ -15,11 +14,10 @@ PATIENCE_MS = 30_000
 
 
 @pytest.fixture
-def terminal(tmp_path, monkeypatch):
+def terminal(terminal, monkeypatch):
     monkeypatch.setattr(guard, "LONGEST_GAP_S", 30)
     monkeypatch.setattr(link, "_SILENCE_S", 30)
-    with Terminal(tmp_path) as far_end:
-        yield far_end
+    return terminal
 
 
 @pytest.fixture
