@@ -1,63 +1,27 @@
 """The state of a fitting, which every page shows and changes."""
 
-import time
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from myofit.app import preferences
-from myofit.app.connector import Connector
-from myofit.app.engines import same_treatment
-from myofit.app.guard import Guard
-from myofit.app.live import LiveRun
-from myofit.app.patients import UNASSIGNED, Patient
-from myofit.app.rig import Rig
-from myofit.app.setups import Setups
-from myofit.app.tuning import Tuning
-from myofit.devices.demo import DemoSource
-from myofit.devices.outputs.hand import OutputSpec
+from myofit.app.live_bench import LiveBench
+from myofit.app.patients import Patient
 from myofit.devices.profile import Profile, load_profile
 from myofit.devices.recording import Recording
-from myofit.devices.source import Source, SourceSpec
-from myofit.dsp.advice import stream_notes
 from myofit.dsp.calibration import Calibration
-from myofit.dsp.engine import Engine
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.events import Event
 from myofit.dsp.gestures.model import Model
-from myofit.dsp.patient import SimulatedPatient
-from myofit.dsp.settings import SPECS, Settings
-from myofit.dsp.stream import Channel, Stream
-
-_TICK_MS = 28
-_ALARM_S = 20.0
+from myofit.dsp.settings import Settings
 
 
-def clinic_defaults() -> Settings:
-    """The defaults, with the mains frequency that was last chosen here."""
-    mains = preferences.recall("mains", "auto")
-    return Settings(mains=mains if mains in SPECS["mains"].choices else "auto")
-
-
-class Bench(QObject):
+class Bench(LiveBench):
     """Lives on the window's thread. What the user can put right is told, not raised."""
 
-    ticked = Signal()
-    """Some 35 times a second, whichever page is in sight."""
-    source_changed = Signal()
-    """`run` is another or none, or `connecting` has changed. Sample numbers start again with each run."""
     settings_changed = Signal()
-    calibration_changed = Signal()
     model_changed = Signal()
-    output_changed = Signal()
     patient_changed = Signal()
-    recording_changed = Signal()
-    records_changed = Signal()
-    """A recording, profile or score was saved, or the list of patients changed."""
-    told = Signal(str, str)
     page_wanted = Signal(str)
     patient_wanted = Signal(object)
     """The window asks about unsaved work, and then changes to this patient."""
@@ -66,193 +30,11 @@ class Bench(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.patient = UNASSIGNED
-        self.output: OutputSpec | None = None
         self.prompt: tuple[str, str] = ("", "")
         """What the patient is asked to do just now, and the gesture to picture, for the patient view."""
-        self._rig: Rig | None = None
-        self._alarm, self._alarm_until = "", 0.0
-        self._connector = Connector(self)
-        self._connector.opened.connect(self._opened)
-        self._connector.failed.connect(self._not_opened)
-        self._forget()
-        self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
-        self._timer.start()
-
-    def _forget(self) -> None:
-        self.tuning = Tuning(clinic_defaults())
-        self.calibration: Calibration | None = None
-        self.model: Model | None = None
-        self._setups = Setups()
         self._saved = self._worth_saving()
 
-    def tell(self, text: str, grade: str = "info") -> None:
-        """Show a message above the page: info, good, warn or bad. The last two do not fade.
-
-        Nothing else shows that a recording has broken off, so for a while no other message hides that.
-        """
-        if time.monotonic() < self._alarm_until:
-            text, grade = f"{self._alarm} {text}".strip(), "bad"
-        self.told.emit(text, grade)
-
-    # The signal
-
-    @property
-    def run(self) -> LiveRun | None:
-        return self._rig.run if self._rig else None
-
-    @property
-    def stream(self) -> Stream | None:
-        return self.run.engine.stream if self.run else None
-
-    @property
-    def source(self) -> Source | None:
-        return self._rig.source if self._rig else None
-
-    @property
-    def spec(self) -> SourceSpec | None:
-        return self._rig.spec if self._rig else None
-
-    @property
-    def guard(self) -> Guard | None:
-        return self.run.guard if self.run else None
-
-    @property
-    def simulated_patient(self) -> SimulatedPatient | None:
-        return self.source.patient if isinstance(self.source, DemoSource) else None
-
-    @property
-    def connecting(self) -> SourceSpec | Recording | None:
-        return self._connector.origin
-
-    def connect_to(self, origin: SourceSpec | Recording, again: bool = False) -> None:
-        """Open a source, or play a file, in the background. The old one runs on until then, if it can."""
-        old = self._rig
-        running = old and old.run and not old.run.ended.is_set() and origin in (old.origin, old.spec)
-        if origin == self.connecting or (running and not again):
-            return
-        self.tell("")
-        if old and old.is_in_the_way_of(origin):
-            self._close_rig(keep=origin)
-        self._connector.open(origin, self.output, self.settings)
-        self.source_changed.emit()
-
-    def reconnect(self) -> None:
-        """Open the present source anew; a file plays from its start."""
-        if self._rig:
-            self.connect_to(self._rig.origin, again=True)
-
-    def cancel_connecting(self) -> None:
-        self._connector.cancel()
-        self.source_changed.emit()
-
-    def disconnect_source(self) -> None:
-        self._connector.cancel()
-        self._close_rig()
-        self.source_changed.emit()
-
-    def set_channels(self, channels: Sequence[Channel]) -> None:
-        """Give the present source's channels other names, roles or kinds. The run starts again."""
-        if not self._rig or not self.stream or tuple(channels) == self.stream.channels:
-            return
-        stream, calibration = replace(self.stream, channels=tuple(channels)), self.calibration
-        if not same_treatment(channels, self.stream.channels):
-            calibration = self._setups.calibration(stream, self.spec) if self.spec else None
-        lost = not calibration and self.calibration and self.calibration.origin == "measured"
-        notes = ["The calibration does not hold for these roles and kinds. Calibrate again."] if lost else []
-        try:
-            self._start(self._rig, stream, calibration, notes)
-        except MyofitError as error:
-            self.tell(str(error), "bad")
-
-    def set_output(self, output: OutputSpec | None) -> None:
-        """A hand that adds a channel is opened together with the source, which therefore starts again."""
-        opening = self.connecting
-        try:
-            if self._rig and not self._rig.set_output(output):
-                opening = opening or self._rig.origin
-                self._close_rig(keep=opening)
-            self.output = output
-        except MyofitError as error:
-            self.tell(str(error), "bad")
-        else:
-            if opening:
-                self._connector.open(opening, output, self.settings)
-                self.source_changed.emit()
-        self.output_changed.emit()
-
-    def disarm(self, reason: str) -> None:
-        """Stop a real hand, if one is armed."""
-        if (guard := self.guard) and guard.armed:
-            guard.stop(reason)
-
-    def _opened(self, rig: Rig, calibration: Calibration | None) -> None:
-        stream = rig.stream
-        if spec := rig.spec:
-            stream, calibration = self._setups.dress(stream, spec)
-            if not rig.source.simulated:
-                preferences.remember("source", asdict(spec))
-        elif calibration and len(calibration.channels) != len(stream.channels):
-            calibration = None
-        notes = [*rig.source.notes, *getattr(rig.origin, "notes", ()), *stream_notes(stream, self.settings)]
-        notes = self._end_recording() + notes
-        self._close_rig(keep=rig.origin)
-        try:
-            self._start(rig, stream, calibration, notes)
-        except MyofitError as error:
-            rig.close()
-            self._not_opened(str(error))
-
-    def _not_opened(self, message: str) -> None:
-        self.source_changed.emit()
-        self.tell(message, "bad")
-
-    def _start(
-        self, rig: Rig, stream: Stream, calibration: Calibration | None, notes: Sequence[str] = ()
-    ) -> None:
-        """All that there is to say is said in one message, so that no part hides another."""
-        engine = Engine(stream, self.settings, calibration)
-        notes, grade = [*self._end_recording(), *notes], "info"
-        if self.model:
-            try:
-                engine.apply(Event(0, "model", self.model.to_dict()))
-            except MyofitError as error:
-                notes, grade = [f"The gesture model is not in use. {error}", *notes], "warn"
-        if notes:
-            self.tell(" ".join(notes), grade)
-        self._rig, self._end_told = rig, False
-        rig.start(engine)
-        self._adopt(calibration)
-        self.source_changed.emit()
-
-    def _close_rig(self, keep: object = None) -> None:
-        self.stop_recording()
-        rig, self._rig, self.calibration = self._rig, None, None
-        if rig:
-            rig.close()
-            if isinstance(rig.origin, Recording) and rig.origin is not keep:
-                rig.origin.close()
-
-    def _tick(self) -> None:
-        if run := self.run:
-            guessing = self.calibration is None or self.calibration.origin == "provisional"
-            if guessing and run.engine.calibration is not self.calibration:
-                self.calibration = run.engine.calibration
-                self.calibration_changed.emit()
-            if run.recorder and run.recorder.error:
-                self.stop_recording()
-            if run.ended.is_set() and not self._end_told:
-                self._end_told = True
-                text, grade = (run.error, "bad") if run.error else ("The file has played to its end.", "info")
-                self.tell(" ".join([text, "Press F5 to start again.", *self._end_recording()]), grade)
-        self.ticked.emit()
-
     # Settings, calibration and the gesture model
-
-    @property
-    def settings(self) -> Settings:
-        return self.tuning.settings
 
     def change_settings(self, values: Mapping[str, Any]) -> None:
         before = self.settings
@@ -293,12 +75,6 @@ class Bench(QObject):
             self.run.send("calibration", calibration.to_dict())
             self._adopt(calibration)
 
-    def _adopt(self, calibration: Calibration | None) -> None:
-        self.calibration = calibration
-        if self.stream and self.spec:
-            self._setups.keep(self.running_profile())
-        self.calibration_changed.emit()
-
     def set_model(self, model: Model | None) -> None:
         """Raises MyofitError if the model is not for the present stream."""
         if self.run:
@@ -309,13 +85,7 @@ class Bench(QObject):
         self.model = model
         self.model_changed.emit()
 
-    # Profiles, the patient and recordings
-
-    def running_profile(self) -> Profile:
-        """What the engine runs on, whatever the source."""
-        model = self.model.to_dict() if self.model else None
-        channels, rate_hz = (self.stream.channels, self.stream.rate_hz) if self.stream else ((), None)
-        return Profile(self.settings, self.calibration, self.spec, channels, model, rate_hz)
+    # Profiles and the patient
 
     def profile(self) -> Profile:
         """What to carry on from next time."""
@@ -368,6 +138,7 @@ class Bench(QObject):
             self.source_changed.emit()
         self.patient, self.prompt = patient, ("", "")
         self._forget()
+        self._saved = self._worth_saving()
         self.tell("")
         if self._rig:
             self._start(self._rig, self._rig.stream, None)
@@ -382,49 +153,3 @@ class Bench(QObject):
                 )
             except MyofitError as error:
                 self.tell(str(error), "bad")
-
-    @property
-    def recording(self) -> bool:
-        return bool(self.run and self.run.recorder)
-
-    def start_recording(self, title: str = "", with_past: bool = False) -> Path | None:
-        """Record into today's visit. Gives the session's path, or None after telling why not."""
-        run = self.run
-        if run is None or run.ended.is_set():
-            self.tell("There is no signal to record. Connect a source first.", "warn")
-            return None
-        if run.recorder is None:
-            try:
-                run.start_recording(
-                    self.patient.new_recording_path(title), {"patient": self.patient.code}, with_past
-                )
-                self._alarm_until = 0.0
-            except MyofitError as error:
-                self.tell(str(error), "bad")
-            self.recording_changed.emit()
-        return run.recorder.path if run.recorder else None
-
-    def stop_recording(self) -> Path | None:
-        recorder = self.run.recorder if self.run else None
-        for note in self._end_recording():
-            self.tell(note, "good")
-        return recorder.path if recorder else None
-
-    def _end_recording(self) -> list[str]:
-        """Gives a note if one has ended well, for the caller to tell. A failure is told here."""
-        run = self.run
-        recorder = run.stop_recording() if run else None
-        if run is None or recorder is None:
-            return []
-        self.recording_changed.emit()
-        self.records_changed.emit()
-        if recorder.error:
-            self._alarm, self._alarm_until = recorder.error, time.monotonic() + _ALARM_S
-            self.tell("")
-            return []
-        seconds = recorder.samples / run.engine.stream.rate_hz
-        return [f"The recording has ended after {seconds:.0f} s. It is on the Sessions page."]
-
-    def close(self) -> None:
-        self._timer.stop()
-        self.disconnect_source()

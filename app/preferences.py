@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from myofit.app.folders import data_folder
 from myofit.devices.atomic import writing
 from myofit.dsp.errors import MyofitError
+from myofit.dsp.settings import SPECS, Settings
 
 _T = TypeVar("_T")
 
@@ -32,3 +33,9 @@ def remember(key: str, value: object) -> None:
         writing(data_folder() / "preferences.json", overwrite=True) as scratch,
     ):
         scratch.write_text(json.dumps({**_read(), key: value}, indent=2), encoding="utf-8")
+
+
+def clinic_defaults() -> Settings:
+    """The defaults, with the mains frequency that was last chosen here."""
+    mains = recall("mains", "auto")
+    return Settings(mains=mains if mains in SPECS["mains"].choices else "auto")

@@ -4,13 +4,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from myofit.app import preferences
-from myofit.app.bench import Bench, clinic_defaults
+from myofit.app.bench import Bench
 from myofit.app.pages.muscles_card import MusclesCard
 from myofit.app.pages.page import BenchSettings, Page, draw_live
 from myofit.app.pages.patient_hand import PatientHand
 from myofit.app.pages.quick_capture import QuickCapture
 from myofit.app.pages.row_choice import RowChoice
 from myofit.app.pages.tune_settings import TuneSettings
+from myofit.app.preferences import clinic_defaults
 from myofit.dsp.conditioning import working_rate
 from myofit.dsp.objects import MATERIALS
 from myofit.dsp.response import reaction

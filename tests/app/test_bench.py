@@ -163,7 +163,7 @@ def test_no_other_message_hides_that_a_recording_broke_off(bench, qtbot, monkeyp
         raise OSError(errno.EIO, "Input/output error")
 
     bench.use(DEMO)
-    monkeypatch.setattr("myofit.app.bench._ALARM_S", 600)
+    monkeypatch.setattr("myofit.app.live_bench._ALARM_S", 600)
     bench.start_recording()
     with monkeypatch.context() as broken:
         broken.setattr(Disk, "_put", fail)
