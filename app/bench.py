@@ -1,19 +1,28 @@
 """The state of a fitting, which every page shows and changes."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from myofit.app import preferences
 from myofit.app.live_bench import LiveBench
-from myofit.app.patients import Patient
+from myofit.app.patients import Entry, Patient
+from myofit.app.setups import on_another_device
 from myofit.devices.profile import Profile, load_profile
 from myofit.devices.recording import Recording
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.settings import Settings
+
+
+class _Work(NamedTuple):
+    settings: Settings
+    calibrations: set[Calibration]
+    model: Model | None
 
 
 class Bench(LiveBench):
@@ -91,16 +100,21 @@ class Bench(LiveBench):
         """What to carry on from next time."""
         return self._setups.to_save(self.running_profile())
 
-    def _worth_saving(self) -> tuple[object, ...]:
-        return self.settings, self._setups.calibrations, self.model
+    def _worth_saving(self) -> _Work:
+        return _Work(self.settings, self._setups.calibrations, self.model)
 
     @property
     def unsaved(self) -> bool:
         return self._worth_saving() != self._saved
 
     def save_profile(self, title: str = "") -> bool:
+        """Another device that was calibrated since the last time gets a profile of its own."""
+        profile, earlier = self.profile(), datetime.now() - timedelta(seconds=1)
         try:
-            self.patient.save_profile(self.profile(), title)
+            for other in self._setups.beside(profile):
+                if other.calibration not in self._saved.calibrations:
+                    self.patient.save_profile(other, f"{title or 'Profile'}, other device", earlier)
+            self.patient.save_profile(profile, title)
         except MyofitError as error:
             self.tell(str(error), "bad")
             return False
@@ -146,10 +160,20 @@ class Bench(LiveBench):
             signal.emit()
         if patient.code and (profiles := patient.profiles):
             try:
-                self.use_profile(
-                    load_profile(profiles[-1].path),
-                    connect=not self.source or self.source.simulated,
-                    note=f"Carrying on from the profile of {profiles[-1].when:%d %B %Y}.",
-                )
+                self._carry_on_from(profiles)
             except MyofitError as error:
                 self.tell(str(error), "bad")
+
+    def _carry_on_from(self, profiles: Sequence[Entry]) -> None:
+        """The latest is used. The others of its visit give the calibrations of other devices."""
+        *earlier, latest = (each for each in profiles if each.when.date() == profiles[-1].when.date())
+        profile = load_profile(latest.path)
+        for entry in earlier:
+            with suppress(MyofitError):
+                if on_another_device(other := load_profile(entry.path), profile):
+                    self._setups.keep(other)
+        self.use_profile(
+            profile,
+            connect=not self.source or self.source.simulated,
+            note=f"Carrying on from the profile of {latest.when:%d %B %Y}.",
+        )

@@ -43,6 +43,14 @@ class Setups:
             return replace(running, calibration=replace(running.calibration, origin="file"))
         return running
 
+    def beside(self, saved: Profile) -> list[Profile]:
+        """The same settings for each other real device that is calibrated, as a profile holds only one."""
+        return [
+            replace(each, settings=saved.settings, model=saved.model)
+            for each in reversed(self._profiles)
+            if each.calibration and on_another_device(each, saved)
+        ]
+
     def dress(self, stream: Stream, source: SourceSpec) -> tuple[Stream, Calibration | None]:
         """The stream with the roles that this device last had, and its calibration if there is one."""
         stream = next((with_roles(stream, each) for each in self._of(stream, source)), stream)
@@ -61,6 +69,12 @@ class Setups:
             for each in self._profiles
             if same_signals(each.channels, stream.channels) and _same_inputs(each, source)
         ]
+
+
+def on_another_device(profile: Profile, other: Profile) -> bool:
+    """Whether the first is for a real device, and not for the second's."""
+    same = same_signals(profile.channels, other.channels) and _same_inputs(profile, other.source)
+    return bool(profile.source) and not _is_simulated(profile) and not same
 
 
 def _is_simulated(profile: Profile) -> bool:

@@ -3,6 +3,7 @@
 import errno
 from contextlib import ExitStack
 from dataclasses import replace
+from datetime import datetime
 
 import pytest
 from support.fittings import measured, record_tests
@@ -96,6 +97,29 @@ def test_the_patients_device_is_saved_whatever_is_playing(bench, board, session)
         assert bench.save_profile() and not bench.unsaved
         saved = load_profile(bench.patient.profiles[-1].path)
         assert (saved.source, saved.calibration, saved.settings.alpha) == (spec, calibration, alpha)
+
+
+def test_each_device_calibrated_in_a_visit_is_saved_once_and_comes_back(bench, board, qtbot, monkeypatch):
+    class Noon(datetime):
+        now = classmethod(lambda cls: datetime(2026, 3, 2, 12))
+
+    for module in ("bench", "patients"):
+        monkeypatch.setattr(f"myofit.app.{module}.datetime", Noon)
+    patient, calibrations = create_patient("P1"), {}
+    bench.set_patient(patient)
+    for origin in (DEMO, replace(board, channels=(1,)), board):
+        bench.use(origin)
+        calibrations[origin] = fixed_calibration(bench.stream)
+        bench.set_calibration(calibrations[origin])
+    assert bench.save_profile() and bench.save_profile()
+    saved = [load_profile(entry.path).source for entry in patient.profiles]
+    assert [(source.kind, source.channels) for source in saved] == [("serial", (1,)), *[("serial", ())] * 2]
+    patient.new_recording_path().with_name("000000 Damaged.json").touch()
+    bench.set_patient(patient)
+    for origin, calibration in calibrations.items():
+        bench.use(origin)
+        assert (bench.calibration == calibration) == (origin != DEMO)
+    assert not bench.unsaved
 
 
 def test_a_change_of_role_says_what_it_costs_and_can_be_taken_back(bench):
