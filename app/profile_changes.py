@@ -4,8 +4,9 @@ from collections import Counter
 from typing import NamedTuple
 
 from myofit.devices.profile import Profile
+from myofit.devices.sources import KINDS
 from myofit.dsp.settings import SPECS
-from myofit.widgets.words import quantity
+from myofit.widgets.words import ROLES, quantity
 
 ROLE_NAMES = {"close": "Closes", "open": "Opens", "emg": "EMG", "feedback": "Feedback", "other": "Not used"}
 _ORIGINS = {"measured": "Measured", "file": "Guessed from a file", "provisional": "Provisional"}
@@ -27,7 +28,7 @@ def describe(profile: Profile) -> dict[str, str]:
     repeats = Counter(channel.name for channel in profile.channels)
     for index, channel in enumerate(profile.channels):
         name = channel.name if repeats[channel.name] == 1 else f"{channel.name} ({index + 1})"
-        rows[f"{name}: role"] = ROLE_NAMES[channel.role]
+        rows[f"{name}: role"] = ROLES[channel.role]
         if calibration and channel.role != "other":
             levels = calibration.channels[index]
             rows[f"{name}: rest"] = quantity(levels.rest, channel.unit)
@@ -53,15 +54,8 @@ def _source(profile: Profile) -> str:
     rate = f"{source.rate_hz:g} Hz" if source.rate_hz else ""
     baud = f"{source.baud} baud" if source.baud else ""
     inputs = f"inputs {' '.join(map(str, source.channels))}" if source.channels else ""
-    kinds = {
-        "demo": "Simulated patient",
-        "bitalino": "BITalino",
-        "sound": "Sound card",
-        "serial": "Serial port",
-    }
-    return ", ".join(
-        filter(None, (kinds.get(source.kind, source.kind), source.port, source.protocol, baud, rate, inputs))
-    )
+    kind = KINDS[source.kind].title if source.kind in KINDS else source.kind
+    return ", ".join(filter(None, (kind, source.port, source.protocol, baud, rate, inputs)))
 
 
 def _model(profile: Profile) -> str:

@@ -1,26 +1,34 @@
-"""From a description of a source to the source."""
+"""The kinds of source, and from a description of one to the source."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 from myofit.devices.bitalino import connect_bitalino
-from myofit.devices.device_source import Connect, DeviceSource
+from myofit.devices.demo import DemoSource
+from myofit.devices.device_source import DeviceSource
 from myofit.devices.probing import connect_serial
 from myofit.devices.sound import connect_sound
 from myofit.devices.source import Source, SourceSpec
 from myofit.dsp.errors import MyofitError
 
-_DEVICES: dict[str, Connect] = {
-    "serial": connect_serial,
-    "bitalino": connect_bitalino,
-    "sound": connect_sound,
+
+class SourceKind(NamedTuple):
+    title: str
+    make: Callable[[SourceSpec], Source]
+
+
+KINDS = {
+    "demo": SourceKind(DemoSource.title, DemoSource),
+    "serial": SourceKind("Serial port", partial(DeviceSource, connect=connect_serial)),
+    "bitalino": SourceKind("BITalino", partial(DeviceSource, connect=connect_bitalino)),
+    "sound": SourceKind("Sound card", partial(DeviceSource, connect=connect_sound)),
 }
-KINDS = ("demo", *_DEVICES)
+"""By the name that `--source` takes and profiles store."""
 
 
 def make_source(spec: SourceSpec) -> Source:
     """The source, not yet open."""
-    if spec.kind == "demo":
-        from myofit.devices.demo import DemoSource
-
-        return DemoSource(spec)
-    if spec.kind in _DEVICES:
-        return DeviceSource(spec, _DEVICES[spec.kind])
-    raise MyofitError(f"There is no source called {spec.kind}. Choose from {', '.join(KINDS)}.")
+    if spec.kind not in KINDS:
+        raise MyofitError(f"There is no source called {spec.kind}. Choose from {', '.join(KINDS)}.")
+    return KINDS[spec.kind].make(spec)
