@@ -2,10 +2,13 @@
 
 import re
 import runpy
+import shlex
 from pathlib import Path
 
 import pytest
 from support.signals import bursts, write_table
+
+from myofit.app.cli import build_parser
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,6 +32,19 @@ def test_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.+)", text(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
     assert page.name == "README.md" or f"docs/{page.name}" in text(PAGES[0])
+
+
+def test_every_command_that_is_shown_can_be_typed_as_it_stands():
+    """A line with square brackets is a synopsis."""
+    shown = [
+        line
+        for page in PAGES
+        for line in re.findall(r"^(?: {4})?myofit ([^[\n]+)$", text(page), re.MULTILINE)
+    ]
+    parser = build_parser()[0]
+    for line in shown:
+        assert parser.parse_args(shlex.split(line, comments=True)).run, line
+    assert len(shown) > 10
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
 import pytest
 from support.fittings import measured, record_tests
 from support.hands import ArduinoBoard, MaestroBoard
@@ -162,6 +163,34 @@ def test_a_new_calibration_or_model_and_prompts_each_disarm(bench, servos, qtbot
         bench.guard.arm()
         change()
         assert not bench.guard.armed
+
+
+def test_repeating_an_action_or_taking_it_too_soon_is_harmless(bench, board, qtbot):
+    for too_soon in (bench.stop_recording, bench.cancel_connecting, bench.disconnect_source, bench.reconnect):
+        too_soon()
+    assert bench.start_recording() is None and "Connect a source" in bench.shown[0]
+    bench.connect_to(board)
+    bench.use(board)
+    run, path = bench.run, bench.start_recording()
+    bench.use(board)
+    assert (bench.run, bench.start_recording()) == (run, path)
+    assert (bench.stop_recording(), bench.stop_recording()) == (path, None)
+    assert [entry.path for entry in bench.patient.recordings] == [path]
+
+
+def test_a_source_that_falls_silent_is_warned_of_and_the_recording_goes_on(bench, terminals, qtbot):
+    far = ArduinoBoard(terminals("board"))
+    bench.use(SourceSpec("serial", far.port, protocol="myofit"))
+    path, start = bench.start_recording(), bench.run.history.end
+    until(qtbot, lambda: bench.run.history.end > start + 100)
+    far.answering = False
+    until(qtbot, lambda: "No samples are coming" in bench.source.warning)
+    far.answering = True
+    until(qtbot, lambda: bench.run.lost and not bench.source.warning)
+    assert bench.stop_recording() == path
+    with Session(path) as session:
+        arrived = np.isfinite(session.read(0, session.samples)[:, 0])
+        assert arrived.any() and not arrived.all() and not session.interrupted
 
 
 def test_a_late_prompt_still_leaves_the_patient_time_to_follow_it(bench, qtbot):

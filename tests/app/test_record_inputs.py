@@ -5,19 +5,30 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import wave
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pytest
+from serial.tools.list_ports_common import ListPortInfo
 from support.boards import BOARDS, Bitalino, muscle_counts
 from support.terminal import text_lines, wait_until
 
 from myofit.app.cli import main
+from myofit.app.profile_changes import describe
+from myofit.devices.connection import Connection
+from myofit.devices.device_source import DeviceSource
 from myofit.devices.formats.opening import open_recording
 from myofit.devices.pace import Pace
+from myofit.devices.profile import Profile
+from myofit.devices.source import SourceSpec
+from myofit.devices.sources import KINDS, SourceKind
 from myofit.dsp.errors import MyofitError
+from myofit.dsp.settings import Settings
+from myofit.dsp.stream import Channel, Stream
 
 SAMPLES = 5000
 
@@ -67,6 +78,50 @@ def test_a_bitalino(myofit, terminal, tmp_path, exported, emg, corrupted):
     expected[spoilt] = np.nan
     assert (said["samples"], said["lost_samples"]) == (SAMPLES, len(spoilt))
     np.testing.assert_array_equal(exported(), expected)
+
+
+def test_every_third_packet_dropped_is_stored_as_a_gap_in_true_time(myofit, terminal, tmp_path, exported):
+    encode, channels, rate_hz = BOARDS["olimex"]
+    counts = muscle_counts(302, channels)
+    frames, expected = encode(counts), counts.astype(float)
+    del frames[2::3]
+    expected[2::3] = np.nan
+    terminal.play(frames)
+    source = "--port", terminal.port, "--protocol", "olimex"
+    said = myofit("record", *source, "--seconds", len(counts) / rate_hz, "--out", tmp_path / "out.h5")
+    assert (said["samples"], said["lost_samples"]) == (302, 100)
+    np.testing.assert_array_equal(exported(), expected)
+    with open_recording(tmp_path / "out.h5") as session:
+        assert sum(event.data["samples"] for event in session.events if event.kind == "gap") == 100
+
+
+def test_a_new_kind_of_source_needs_one_line(myofit, tmp_path, exported, monkeypatch):
+    class Ramp(Connection):
+        title, warning, stream = "Ramp", "", Stream(100.0, (Channel("EMG", "close"),))
+
+        def __init__(self, spec, cancelled):
+            self.spec, self.rows = spec, [np.arange(100.0)[:, None]]
+
+        def read(self):
+            time.sleep(0.01)
+            return self.rows.pop() if self.rows else np.empty((0, 1))
+
+        def close(self):
+            pass
+
+    monkeypatch.setitem(KINDS, "ramp", SourceKind("Ramp", partial(DeviceSource, connect=Ramp)))
+    myofit("record", "--source", "ramp", "--seconds", 1, "--out", tmp_path / "out.h5")
+    np.testing.assert_array_equal(exported()[:, 0], range(100))
+    assert describe(Profile(Settings(), source=SourceSpec("ramp")))["Source"] == "Ramp"
+
+
+def test_devices_lists_the_ports_that_it_finds(myofit, monkeypatch):
+    found = [ListPortInfo(name, skip_link_detection=True) for name in ("COM12", "COM3", "COM20")]
+    found[2].vid, found[2].description = 0x2341, "Arduino Uno"
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: found)
+    monkeypatch.setattr("myofit.app.commands.devices.list_inputs", list)
+    ports = [(port["name"], port["description"]) for port in myofit("devices")["ports"]]
+    assert ports == [("COM20", "Arduino Uno"), ("COM3", ""), ("COM12", "")]
 
 
 def test_the_recording_survives_a_pulled_cable(myofit, terminal, tmp_path, exported):

@@ -124,6 +124,22 @@ def test_an_impossible_rate_asks_for_the_true_one(tmp_path, rate):
     assert Opened(tmp_path / "a.txt", rate_hz=100).rate_hz == 100
 
 
+@pytest.mark.parametrize(
+    ("name", "at", "zero"),
+    [
+        ("table.csv", 17, b"  0"),
+        ("vicon.csv", 8, b"  0"),
+        ("a.edf", 244, b"0       "),
+        ("a.wav", 24, bytes(4)),
+    ],
+)
+def test_a_rate_of_zero_in_any_header_is_never_used(tmp_path, name, at, zero):
+    data = bytearray(sound_file(tmp_path / name))
+    data[at : at + len(zero)] = zero
+    with suppress(MyofitError):
+        assert Opened(tmp_path / name, bytes(data)).rate_hz in (None, 100)
+
+
 def test_too_many_muscles_ask_for_a_choice_and_other_channels_give_way(tmp_path):
     header = ",".join(f"emg{number}" for number in range(1, 101))
     with pytest.raises(AmbiguousError, match="--emg"):
