@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import QMainWindow, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QMainWindow, QToolButton, QWidget
 
 from myofit.app import preferences
 from myofit.app.bench import Bench
@@ -17,10 +17,13 @@ from myofit.app.status_line import StatusLine
 from myofit.app.switch_sound import SwitchSound
 from myofit.app.top_bar import TopBar
 from myofit.widgets import theme
-from myofit.widgets.parts import GAP, Grade, Notice, action, column, icon_button, row
+from myofit.widgets.page_room import PageRoom
+from myofit.widgets.parts import GAP, Grade, Notice, action, column, icon_button, row, set_look
+from myofit.widgets.tab_order import order_tabs, scroll_to
 
 _GOOD_NEWS_MS = 5000
 _FIRST_SIZE = QSize(1600, 900)
+_ROOMY_RAIL_PX = 560
 
 
 class MainWindow(QMainWindow):
@@ -47,7 +50,8 @@ class MainWindow(QMainWindow):
         bench.told.connect(self._tell)
         bench.review_wanted.connect(self.review)
 
-        content = column(self.notice, self.pages)
+        self.room = PageRoom(self.pages)
+        content = column(self.notice, self.room)
         content.setStretch(1, 1)
         content.setContentsMargins(GAP, GAP, GAP, GAP)
         centre = QWidget()
@@ -78,6 +82,17 @@ class MainWindow(QMainWindow):
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         if not self._keys.handle(event):
             super().keyReleaseEvent(event)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tabs(self.pages.shown)
+        moved = super().focusNextPrevChild(forward)
+        scroll_to(self.focusWidget())
+        return moved
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for button in self.pages.rail.findChildren(QToolButton):
+            set_look(button, "small" if self.height() < _ROOMY_RAIL_PX else "")
+        super().resizeEvent(event)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange:

@@ -1,6 +1,6 @@
 """The small parts that every page is built from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QProgressBar,
     QPushButton,
     QScrollArea,
+    QTabWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -180,6 +181,17 @@ class Card(QFrame):
         self.title.setMinimumHeight(28)  # as high as a button beside it, so that all headings are level
         self.body.setContentsMargins(12, 7 if title else 10, 12, 10)
         self.setLayout(self.body)
+
+
+class Tabs(QTabWidget):
+    def __init__(self, name: str, views: Mapping[str, QWidget]) -> None:
+        super().__init__(usesScrollButtons=False)
+        # As a second stop that stands for its bar, it would send Tab round the tab's contents for ever.
+        self.setFocusProxy(None)  # type: ignore[arg-type]
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabBar().setAccessibleName(name)
+        for title, view in views.items():
+            self.addTab(view, title)
 
 
 class Picture(QWidget):

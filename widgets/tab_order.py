@@ -13,6 +13,14 @@ def order_tabs(root: QWidget) -> None:
         QWidget.setTabOrder(one, following)
 
 
+def scroll_to(widget: QWidget | None) -> None:
+    """Qt does this only for a step within one scroll area, and not for a step into it."""
+    around = widget
+    while widget and around and (around := around.parentWidget()):
+        if isinstance(around, QScrollArea):
+            around.ensureWidgetVisible(widget)
+
+
 def _stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
     if isinstance(part, QLayout):
         for item in filter(None, map(part.itemAt, range(part.count()))):

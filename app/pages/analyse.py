@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QElapsedTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from myofit.app.bench import Bench
 from myofit.app.choosing_files import ask_open
@@ -19,7 +19,7 @@ from myofit.app.pages.analyse_tones import TonesQuestion
 from myofit.app.pages.page import Page, telling_refusals
 from myofit.app.tasks import Task
 from myofit.dsp.errors import MyofitError
-from myofit.widgets.parts import Button, ShareBar, column, icon_button, row
+from myofit.widgets.parts import Button, ShareBar, Tabs, column, icon_button, row
 
 _LIVE_PAUSE_MS = 700
 _NO_ANSWER = "No answer yet"
@@ -49,9 +49,9 @@ class AnalysePage(Page):
         self.clean, self.compare = CleanQuestion(self, self.source), CompareQuestion(self, self.source)
         self.fatigue, self.tones = FatigueQuestion(self, self.source), TonesQuestion(self, self.source)
         self.separate_commands()
-        self.tabs = QTabWidget(usesScrollButtons=False)
-        for question in (self.clean, self.compare, self.fatigue, self.tones):
-            self.tabs.addTab(question, question.title)
+        questions = self.clean, self.compare, self.fatigue, self.tones
+        self.tabs = Tabs("Questions", {question.title: question for question in questions})
+        for question in questions:
             self.command(question.title, partial(self.tabs.setCurrentWidget, question))
         corner = QWidget()
         corner.setLayout(row(*self._busy))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from myofit.app.bench import Bench
 from myofit.app.choosing_files import ask_open, ask_save
@@ -23,7 +23,7 @@ from myofit.dsp.gestures.classifiers import CLASSIFIERS
 from myofit.dsp.gestures.examples import Examples
 from myofit.dsp.gestures.recalibration import FEWEST_IN_RING
 from myofit.widgets.gesture_guide import Guide
-from myofit.widgets.parts import Button, Card, Empty, ShareBar, column, row
+from myofit.widgets.parts import Button, Card, Empty, ShareBar, Tabs, column, row
 
 _MODEL_FILES = f"Gesture models (*{MODEL_SUFFIX});;All files (*)"
 _SIMULATED_RING = tuple(range(1, 9))
@@ -75,9 +75,7 @@ class GesturesPage(Page):
             self.middle.addWidget(view)
         recognition = QWidget()
         recognition.setLayout(row(self.teaching, self.middle, self.live))
-        self.tabs = QTabWidget()
-        self.tabs.addTab(recognition, "Pattern recognition")
-        self.tabs.addTab(self.control, "Control")
+        self.tabs = Tabs("Kind of control", {"Pattern recognition": recognition, "Control": self.control})
         self.setLayout(column(self.tabs))
 
         self.course.progressed.connect(self._bar.show_share)

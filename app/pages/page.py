@@ -12,7 +12,6 @@ from myofit.app.prompter import Prompter
 from myofit.dsp.errors import MyofitError
 from myofit.widgets.parts import Grade, action
 from myofit.widgets.settings_panel import SettingsPanel
-from myofit.widgets.tab_order import order_tabs
 from myofit.widgets.traces import Traces
 
 
@@ -59,10 +58,6 @@ class Page(QWidget):
 
     def close_down(self) -> None:
         """Cancel tasks and close files. Called before the page goes."""
-
-    def focusNextPrevChild(self, forward: bool) -> bool:
-        order_tabs(self)
-        return super().focusNextPrevChild(forward)
 
     def hideEvent(self, event: QHideEvent) -> None:
         """Prompts end with the sight of them, or the patient would be measured without being asked."""

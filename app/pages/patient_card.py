@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QWidget
 
 from myofit.app.pages.patient_dialog import optional_choice
@@ -99,27 +100,22 @@ class PatientCard(Card):
             if patient.code
             else "What is recorded or saved while no patient is chosen appears here. Start with New patient."
         )
-        icons = theme.icon("pulse", "accent"), theme.icon("tune-vertical-variant", "feedback")
         bold = self.font()
         bold.setBold(True)
         for visit in reversed(patient.visits):
             words = words_of(patient), words_of(visit)
-            entries = [
-                each for each in (*visit.recordings, *visit.profiles) if matches(*words, words_of(each))
-            ]
+            entries = [each for each in visit.entries if matches(*words, words_of(each))]
             if entries or matches(*words):
                 day = self.visits.add([long_date(visit.day)], visit)
                 day.setFont(0, bold)
                 for entry in sorted(entries, reverse=True):
-                    line = self.visits.add(
-                        [entry.title, f"{entry.when:%H:%M}", "Profile" * entry.is_profile], entry, day
-                    )
-                    line.setIcon(0, icons[entry.is_profile])
+                    kind, icon = _kind(entry)
+                    self.visits.add([entry.title, f"{entry.when:%H:%M}", kind], entry, day).setIcon(0, icon)
         self.visits.expandAll()
         paths = [
             each.value.path
             for each in self.visits.rows
-            if isinstance(each.value, Entry) and not each.value.is_profile
+            if isinstance(each.value, Entry) and each.value.is_recording
         ]
         self._measuring = Task(self, lambda progress: _lengths(paths, running, progress))
         self._measuring.done.connect(self._show_lengths)
@@ -128,6 +124,15 @@ class PatientCard(Card):
         for each in self.visits.rows:
             if isinstance(each.value, Entry) and each.value.path in lengths:
                 each.setText(_LENGTH, lengths[each.value.path])
+
+
+def _kind(entry: Entry) -> tuple[str, QIcon]:
+    """A recording has its length in place of a word."""
+    if entry.is_profile:
+        return "Profile", theme.icon("tune-vertical-variant", "feedback")
+    if entry.is_model:
+        return "Gesture model", theme.icon("hand-back-right-outline", "good")
+    return "", theme.icon("pulse", "accent")
 
 
 def _lengths(paths: list[Path], running: Path | None, progress: Progress) -> dict[Path, str]:

@@ -65,7 +65,7 @@ class PatientList(Card):
 
     def _all_words(self, patient: Patient) -> str:
         if patient not in self._words:
-            entries = [*patient.recordings, *patient.profiles]
+            entries = [entry for visit in patient.visits for entry in visit.entries]
             words = [words_of(patient), *map(words_of, patient.visits), *map(words_of, entries)]
             self._words[patient] = " ".join(words)
         return self._words[patient]

@@ -10,10 +10,13 @@ from myofit.app.patients import Entry, Patient, Visit
 from myofit.app.profile_changes import changes, describe
 from myofit.app.scores import stored_scores
 from myofit.app.session_facts import facts, long_date
+from myofit.devices.model_file import load_model
 from myofit.devices.profile import load_profile
 from myofit.devices.session.reader import Session
 from myofit.devices.stored import blaming
 from myofit.dsp.errors import MyofitError
+from myofit.dsp.gestures.classifiers import CLASSIFIERS
+from myofit.dsp.gestures.examples import gesture_title
 from myofit.dsp.outcomes.catalogue import measures_of, title_of
 from myofit.dsp.settings import SPECS
 from myofit.widgets.listing import Listing
@@ -96,6 +99,8 @@ class RecordDetails(Card):
                     )
                 elif entry.is_profile:
                     self._show_profile(patient, entry)
+                elif entry.is_model:
+                    self._show_model(entry)
                 else:
                     self._show_recording(entry)
         except MyofitError as error:
@@ -124,6 +129,7 @@ class RecordDetails(Card):
             for measure in measures_of(score)[:1]
         ]
         held = {"recording": len(visit.recordings), "profile": len(visit.profiles), "score": len(rows)}
+        held |= {"gesture model": len(visit.models)} if visit.models else {}
         summary = ", ".join(f"{count or 'no'} {name}{'s' * (count != 1)}" for name, count in held.items())
         self._show(f"Visit of {long_date(visit.day)}", f"{summary.capitalize()}.", ["Test", "Result"], rows)
         self.table.setVisible(bool(rows))
@@ -132,6 +138,14 @@ class RecordDetails(Card):
         with Session(entry.path) as session, blaming(entry.path):
             self._show(entry.title, _when(entry), ["", ""], facts(session).items())
             self.notice.say(" ".join(session.notes), "warn")
+
+    def _show_model(self, entry: Entry) -> None:
+        model = load_model(entry.path)
+        rows = [("Model", CLASSIFIERS[model.classifier].title), ("Electrodes", str(len(model.channels)))]
+        rows += [
+            ("" if index else "Gestures", gesture_title(name)) for index, name in enumerate(model.gestures)
+        ]
+        self._show(entry.title, _when(entry), ["", ""], rows)
 
     def _show_profile(self, patient: Patient, entry: Entry) -> None:
         profile, earlier = load_profile(entry.path), patient.profiles

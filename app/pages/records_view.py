@@ -1,4 +1,4 @@
-"""Patients by code, with their visits, recordings and profiles."""
+"""Patients by code, with their visits, recordings, profiles and gesture models."""
 
 from pathlib import Path
 
@@ -19,6 +19,8 @@ from myofit.app.pages.patient_list import PatientList
 from myofit.app.pages.record_details import RecordDetails
 from myofit.app.pages.session_commands import SessionCommands
 from myofit.app.patients import UNASSIGNED, Entry, Patient, all_patients
+from myofit.devices.model_file import load_model
+from myofit.devices.player import Player
 from myofit.devices.profile import load_profile
 from myofit.devices.stored import blaming
 from myofit.dsp.errors import MyofitError
@@ -110,12 +112,12 @@ class RecordsView(Page):
     def _follow(self) -> None:
         entries, patient = self._entries(), self.patients.patient
         one = len(entries) == len(self.card.visits.selected()) == 1 and entries[0].path != self._running()
-        is_profile = one and entries[0].is_profile
-        self.open.setText("Use this profile" if is_profile else "Replay")
-        set_icon(self.open, "check" if is_profile else "play")
+        usable = entries[0] if one and not entries[0].is_recording else None
+        self.open.setText(f"Use this {'model' if usable.is_model else 'profile'}" if usable else "Replay")
+        set_icon(self.open, "check" if usable else "play")
         enabled = {
             (self.open, self.rename): one,
-            self.commands.all: one and not is_profile,
+            self.commands.all: one and not usable,
             (self.give, self.bin): bool(entries),
             (self.rename_patient, self.bin_patient): bool(patient and patient.code),
             (self.fit,): bool(patient and patient.code and patient != self.bench.patient),
@@ -134,6 +136,9 @@ class RecordsView(Page):
         self.close_down()
         if (running := self._running()) and any(running.is_relative_to(path) for path in paths):
             raise MyofitError("It is being recorded just now. End the recording first.")
+        source = self.bench.source
+        if isinstance(source, Player) and any(map(source.recording.path.is_relative_to, paths)):
+            raise MyofitError("It is being played as the source. Disconnect it first.")
 
     def _new_patient(self) -> None:
         if patient := ask_new_patient(self):
@@ -171,20 +176,33 @@ class RecordsView(Page):
             self._changed()
 
     def _open(self) -> None:
-        entry, patient = self._entries()[0], self.patient
-        if not entry.is_profile:
+        entry = self._entries()[0]
+        if entry.is_recording:
             self.replay_wanted.emit(entry.path)
-            return
+        elif entry.is_profile:
+            self._use_profile(entry)
+        else:
+            self._use_model(entry)
+
+    def _turn_to_owner(self) -> bool:
+        """Whether the selected records are now the present patient's, or nobody's."""
+        patient = self.patient
+        if patient not in (self.bench.patient, UNASSIGNED):
+            self.bench.patient_wanted.emit(patient)
+        return patient in (self.bench.patient, UNASSIGNED)
+
+    def _use_profile(self, entry: Entry) -> None:
         profile, bench = load_profile(entry.path), self.bench
-        if patient not in (bench.patient, UNASSIGNED):
-            bench.patient_wanted.emit(patient)
-            if bench.patient != patient:
-                return
-        elif not may_replace_profile(self, bench, "Use this profile"):
-            return
-        with blaming(entry.path):
-            bench.use_profile(profile)
-        bench.tell(f"The profile “{entry.title}” is in use.", "good")
+        if self._turn_to_owner() and may_replace_profile(self, bench, "Use this profile"):
+            with blaming(entry.path):
+                bench.use_profile(profile)
+            bench.tell(f"The profile “{entry.title}” is in use.", "good")
+
+    def _use_model(self, entry: Entry) -> None:
+        model = load_model(entry.path)
+        if self._turn_to_owner():
+            self.bench.set_model(model)
+            self.bench.tell(f"The gesture model “{entry.title}” is in use.", "good")
 
     def _open_file(self) -> None:
         if path := ask_open(self, "Replay a recording"):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from myofit.app.bench import Bench
 from myofit.app.moments import Moment
@@ -32,7 +32,7 @@ from myofit.dsp.conditioning import working_rate
 from myofit.dsp.frames import Frames
 from myofit.dsp.review import between, cut, frame_at, outline
 from myofit.widgets.measures_card import MeasuresCard
-from myofit.widgets.parts import Button, Card, column, label, menu_button, row
+from myofit.widgets.parts import Button, Card, Tabs, column, label, menu_button, row
 from myofit.widgets.timeline import clock
 from myofit.widgets.traces import OPTIONAL_ROWS
 from myofit.widgets.words import with_minus
@@ -66,9 +66,7 @@ class ReplayView(Page):
             PatientHand(bench, owner_of(session.path)),
             MeasuresCard(stream, self._sites),
         )
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.marks, "As recorded")
-        self.tabs.addTab(self.trial, "What if")
+        self.tabs = Tabs("What is replayed", {"As recorded": self.marks, "What if": self.trial})
         self._lay_out()
 
         self.feed = ReplayFeed(self, session)

@@ -57,6 +57,7 @@ class SourceForm(QWidget):
             ("Electrodes", self.electrodes),
         ):
             self._rows.addRow(title, editor)
+            editor.setAccessibleName(title)
             guard_wheel(editor)
 
     @property

@@ -9,8 +9,10 @@ from myofit.app.tasks import Task
 from myofit.devices.formats.opening import open_recording
 from myofit.devices.memory import MemoryRecording
 from myofit.devices.source import SourceSpec
+from myofit.dsp.frames import frame_dtype
 from myofit.dsp.stream import Channel, Stream
 from myofit.widgets import theme
+from myofit.widgets.measures_card import MeasuresCard
 
 PATIENCE_MS = 60_000
 
@@ -157,6 +159,19 @@ def test_all_four_estimators_are_drawn_and_a_bad_band_is_refused(window, qtbot):
     assert "half the sample rate" in ask(qtbot, page, page.tones)
     page.tones.high.setValue(5)
     assert "not a band" in ask(qtbot, page, page.tones)
+
+
+def test_small_voltages_get_a_handy_unit(window, qtbot):
+    page, stream = analyse_page(window), Stream(1000, (Channel("Flexor", unit="V"),))
+    page.source.show_recording(MemoryRecording(stream, noise(0, [1e-5], 6)))
+    ask(qtbot, page, page.clean)
+    axis = page.clean.plots.before.getViewBox().parentItem().getAxis("left")
+    assert (axis.labelText, axis.tickStrings([2e-5], axis.scale, 2e-5)) == ("EMG (µV)", ["20"])
+
+    card, frames = MeasuresCard(stream, [0]), np.zeros(1, frame_dtype(1))
+    frames["valid"], frames["envelope"] = True, 4.04e-5
+    card.show_values(frames, frames, None)
+    assert [cell.text() for cell in card.cells[1]] == ["Close (µV)", "40.4", "40.4", "40.4"]
 
 
 def with_gaps(counts):

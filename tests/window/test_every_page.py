@@ -57,6 +57,23 @@ def test_no_panel_is_clipped_no_keys_clash_and_hands_take_the_patients_side(live
         assert all(hand._left for hand in page.findChildren(HandView) if hand.isVisible()), name
 
 
+@pytest.mark.parametrize("key", [Qt.Key.Key_Tab, Qt.Key.Key_Backtab])
+def test_on_a_small_screen_stop_stays_and_tab_goes_round_in_sight(live_window, qtbot, tmp_path, key):
+    live_window.resize(960, 470)  # 1920 × 1080 at 200 %
+    keys(live_window, "Ctrl+1")
+    first = live_window.top_bar.patient
+    for name, _ in views(live_window, qtbot, make_session(tmp_path / "a.h5", 2)):
+        assert live_window.size().toTuple() == (960, 470), name
+        first.setFocus()
+        stops = []
+        while not stops or stops[-1] is not first:
+            QTest.keyClick(live_window.windowHandle(), key)
+            stop = live_window.focusWidget()
+            assert stop not in stops and not stop.visibleRegion().isEmpty(), (name, stop)
+            assert stop.accessibleName() or stop.text(), (name, stop)
+            stops.append(stop)
+
+
 def test_tab_reaches_what_was_added_later_in_its_place(live_window, qtbot):
     page = visit(live_window, "Tune")
     folds = list(page.settings.folded.folds.values())[1:]

@@ -4,10 +4,12 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 from support.answering import answering, press, typing
+from support.gestures import taught
 from support.sessions import make_session
 
 from myofit.app.bin import bin_contents
 from myofit.app.patients import UNASSIGNED, Details, all_patients, create_patient, find_patient
+from myofit.devices.model_file import save_model
 from myofit.devices.profile import Profile
 from myofit.devices.session.reader import Session
 from myofit.dsp.settings import Settings
@@ -72,6 +74,25 @@ def test_visits_list_their_files_and_profiles_show_what_changed(window, qtbot, p
     click(qtbot, visits, faster, Qt.KeyboardModifier.ControlModifier)
     assert texts(records.details.table) == changed
     assert window.pages.page("Sessions").minimumSizeHint().width() < 1150
+
+
+def test_a_gesture_model_is_listed_described_and_put_to_use(window, qtbot, patient):
+    save_model(taught(), patient.new_model_path())
+    records = open_records(window, patient)
+    click(qtbot, records.card.visits, *patient.visit().models)
+    assert ["Electrodes", "8"] in texts(records.details.table) and not records.commands.export.isEnabled()
+    assert records.open.text() == "Use this model"
+    records.open.trigger()
+    assert window.bench.patient == patient and window.bench.model.to_dict() == taught().to_dict()
+
+
+def test_a_session_that_is_being_played_is_not_moved(window, qtbot, patient):
+    records, (entry,) = open_records(window, patient), patient.recordings
+    window.bench.connect_to(Session(entry.path))
+    qtbot.waitUntil(lambda: window.bench.run is not None, timeout=30_000)
+    click(qtbot, records.card.visits, entry)
+    records.bin.trigger()
+    assert entry.path.exists() and "Disconnect it first" in window.notice.text()
 
 
 def test_search_finds_codes_notes_dates_and_titles(window, qtbot, patient):

@@ -218,7 +218,7 @@ def test_table_scores_are_typed_in_plotted_across_visits_and_removed(window, qtb
     monkeypatch.setattr("myofit.app.pages.score_board.confirm", lambda *_: True)
     page.board.remove.trigger()
     assert [score.measures["value"] for score in stored_scores(patient)] == [9]
-    assert window.minimumSizeHint().width() <= 1366
+    assert window.pages.minimumSizeHint().width() < 1150
 
 
 def test_a_score_that_cannot_be_saved_is_still_shown(window, monkeypatch):
