@@ -1,5 +1,6 @@
 """Opens any recording. The format is told by what is in the file, not by its name."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,6 +19,7 @@ from myofit.dsp.stream import Kind
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SOUND = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"FORM")
+_OWN_DOCUMENT = re.compile(rb'"format":\s*"(Myofit [a-z ]+)"')
 _FOREIGN = {
     b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
     b"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
@@ -73,6 +75,8 @@ def _read(path: Path, resources: ExitStack, decimal: Decimal | None, progress: P
         return read_edf(path, resources, progress)
     if start.startswith(b"PK") and b"heading.npy" in start:
         raise MyofitError(f"{path.name} is a gesture model. Choose a recording.")
+    if own := _OWN_DOCUMENT.search(start):
+        raise MyofitError(f"{path.name} is a {own[1].decode()}, which holds no samples. Choose a recording.")
     for mark, advice in _FOREIGN.items():
         if start.startswith(mark) and (b"\0" in start or mark == b"%PDF"):
             raise MyofitError(f"{path.name} is {advice}.")

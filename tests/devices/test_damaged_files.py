@@ -89,6 +89,7 @@ def test_cut_and_garbled_files(tmp_path, name):
         (bytes(range(256)) * 40, "not a kind of file"),
         (b"PK\x03\x04\0\0", "Save the sheet as CSV"),
         (b"PK\x03\x04\0\0heading.npy", "a gesture model"),
+        ('{\n "format": "Myofit profile",\n "a": [\n' + "1,\n" * 30, "is a Myofit profile"),
         (b"MATLAB 5.0 MAT-file\0", "writematrix"),
         (b"RIFF\0\0\0\0WAVE", "damaged"),
         (gzip.compress(b"1," * 5_000_000), "line of more than"),
