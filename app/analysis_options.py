@@ -17,7 +17,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, one_channel: bool) -> 
         parser.add_argument(
             "--channel",
             metavar="NAME",
-            help="the channel, by its name or its number from 1 (default: the first muscle channel)",
+            help="a name, or a place from 1 in the list of `info`, not a column (default: the first muscle)",
         )
     add_file_options(parser)
 

@@ -7,6 +7,7 @@ from myofit.app.cli import build_parser
 from myofit.dsp.settings import GROUPS, SPECS
 
 GENERATED = "<!-- Written by docs/generate.py. Change the declarations, then run it. -->"
+FORMS = {None: "{}", "?": "[{}]", "+": "{}…"}
 
 SETTINGS = """
 Each setting has an editor on the Tune page, is kept in profiles and sessions, and can be given as
@@ -53,7 +54,7 @@ def commands_page() -> str:
     lines, shared = [GENERATED, "# Commands", COMMANDS], dict[str, list[list[str]]]()
     for name, parser in build_parser()[1].items():
         positional, optional, *groups = parser._action_groups
-        words = [str(each.metavar) + "…" * (each.nargs == "+") for each in positional._group_actions]
+        words = [FORMS[each.nargs].format(each.metavar) for each in positional._group_actions]
         also = ", ".join(
             f"[{group.title}](#options-{str(group.title).replace(' ', '-')})" for group in groups
         )

@@ -14,12 +14,12 @@ from myofit.dsp.errors import MyofitError
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add("analyse", "say whether a channel is clean and whether its muscle is tiring", _run)
+    parser = commands.add("analyse", "say whether a channel is clean and whether its muscle is tiring", run)
     add_analysis_options(parser, one_channel=True)
     add_engine_options(parser)
 
 
-def _run(args: argparse.Namespace) -> Result:
+def run(args: argparse.Namespace) -> Result:
     settings = profile_from(args).settings
     with open_from(args, args.file) as recording:
         selection, notes = chosen_channel(recording, args.channel), list(recording.notes)

@@ -11,11 +11,11 @@ from myofit.dsp.analysis.separability import Comparison, Zones
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add("compare", "test which labelled movements can be told apart", _run)
+    parser = commands.add("compare", "test which labelled movements can be told apart", run)
     add_analysis_options(parser, one_channel=False)
 
 
-def _run(args: argparse.Namespace) -> Result:
+def run(args: argparse.Namespace) -> Result:
     with open_from(args, args.file) as recording:
         selection = Selection.whole(recording, muscle_channels(recording.stream))
         found = compare_movements(selection)

@@ -20,7 +20,7 @@ _LONGEST_REST_S = 20  # more tells nothing new about steady noise
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add("denoise", "take steady noise and hum out of a recording's EMG", _run)
+    parser = commands.add("denoise", "take steady noise and hum out of a recording's EMG", run)
     add_out_options(parser, "F.csv", "the cleaned channels, with the rows and columns of `export`")
     parser.add_argument(
         "--rest",
@@ -33,7 +33,7 @@ def register(commands: Commands) -> None:
     add_engine_options(parser)
 
 
-def _run(args: argparse.Namespace) -> Result:
+def run(args: argparse.Namespace) -> Result:
     check_free(args.out, args.force, [args.file], [".csv"])
     settings = profile_from(args).settings
     with open_from(args, args.file) as recording:

@@ -12,7 +12,7 @@ from myofit.devices.formats.exporting import SUFFIXES, export
 
 def register(commands: Commands) -> None:
     parser = commands.add("export", "write a recording's channels as CSV, EDF+ or WAV", run)
-    parser.add_argument("file", type=Path, metavar="FILE", help="a session or any other recording")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a session")
     add_out_options(parser, "F.csv|.edf|.bdf|.wav", "the file to write; its ending chooses the format")
     parser.add_argument("--counts", action="store_true", help="keep the converter's values, without scaling")
     parser.add_argument("--labels", action="store_true", help="add columns for labelled movements to a CSV")

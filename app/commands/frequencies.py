@@ -23,7 +23,7 @@ _ROWS = 1 << 14  # written at a time
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add("frequencies", "follow the frequencies in a narrow band of raw EMG", _run)
+    parser = commands.add("frequencies", "follow the frequencies in a narrow band of raw EMG", run)
     add_out_options(
         parser, "F.csv", "time_s, f1_hz, f2_hz…, ascending; empty where there is no answer", False
     )
@@ -46,7 +46,7 @@ def register(commands: Commands) -> None:
     add_analysis_options(parser, one_channel=True)
 
 
-def _run(args: argparse.Namespace) -> Result:
+def run(args: argparse.Namespace) -> Result:
     if args.out:
         check_free(args.out, args.force, [args.file, Path(args.movements or args.file)], [".csv"])
     band = Band(*args.band or ())

@@ -16,7 +16,7 @@ _ROW = "{column:>6}  {name:{width}}  {use:11}  {kind:8}  {unit}"
 
 def register(commands: Commands) -> None:
     parser = commands.add("info", "describe a recording or session", run)
-    parser.add_argument("file", type=Path, metavar="FILE", help="a session or any other recording")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a session")
     add_file_options(parser)
 
 

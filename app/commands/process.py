@@ -29,7 +29,7 @@ COLUMNS_OF_EACH_CHANNEL = ("mav", "rms", "energy", "envelope", "active")
 
 def register(commands: Commands) -> None:
     parser = commands.add("process", "run the engine over a file and list its contractions", run)
-    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a session")
     add_out_options(parser, "F.csv|F.h5", "write a row for each hop, or a session", required=False)
     add_file_options(parser)
     add_engine_options(parser)

@@ -17,7 +17,7 @@ from myofit.dsp.settings import SPECS
 
 def register(commands: Commands) -> None:
     parser = commands.add("tune", "propose settings from a recording of contractions", run)
-    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a session")
     parser.add_argument(
         "--goal", choices=list(GOALS), default="balanced", help="what to favour (default balanced)"
     )
