@@ -1,4 +1,4 @@
-"""Array types. Signals are (samples, channels) wherever they pass between modules."""
+"""Array types and indices. Signals are (samples, channels) wherever they pass between modules."""
 
 from typing import Any, TypeAlias
 
@@ -9,3 +9,10 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 Array: TypeAlias = NDArray[Any]
+
+
+def selector(indices: list[int]) -> slice | Ints:
+    """The quickest index that picks these: a slice if they are neighbours, which then gives a view."""
+    if indices and indices == list(range(indices[0], indices[-1] + 1)):
+        return slice(indices[0], indices[-1] + 1)
+    return np.array(indices, np.int64)

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from myofit.dsp.arrays import Flags, Floats
+from myofit.dsp.sections import run_sections
 from myofit.dsp.state import Stateful
 from myofit.dsp.stream import Stream
 
@@ -58,7 +59,7 @@ class Conditioner(Stateful):
                 return np.vstack([head, tail]), np.vstack([head_lost, tail_lost])
         clean = self._tame(self._bridge(block, missing))
         if self.factor > 1:
-            clean, self._filter_state = scipy.signal.sosfilt(self._sos, clean, zi=self._filter_state)
+            clean, self._filter_state = run_sections(self._sos, clean, self._filter_state)
             kept = slice(self.factor - 1 - self._phase, None, self.factor)
             self._phase = (self._phase + block.shape[1]) % self.factor
             clean, missing = clean[:, kept], missing[:, kept]

@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from myofit.dsp.events import HandMode
 from myofit.dsp.feedback import CONTACT_LEVEL, Feedback, SlipReflex
-from myofit.dsp.frames import CONTROL_FIELDS, Frames
+from myofit.dsp.frames import Frames, control_dtype
 from myofit.dsp.hand import FULL_FEEDBACK_N, Hand, Motor
 from myofit.dsp.intent import Intent
 from myofit.dsp.objects import DROPPED, MATERIALS, GraspedObject
@@ -68,8 +66,7 @@ class Controller(Stateful):
     def process(self, frames: Frames) -> None:
         """Fill in the control fields of frames that already hold their levels."""
         rows = list(map(self._step, *(frames[name].tolist() for name in _INPUTS)))
-        for name, column in zip(CONTROL_FIELDS, np.array(rows, float).T, strict=True):
-            frames[name] = column
+        frames.view(control_dtype(frames.dtype))["control"] = rows
 
     def _step(
         self, valid: bool, close: float, open: float, gesture: int, speed: float, piezo: float, slip: float

@@ -1,12 +1,12 @@
 """From windows of filtered signal to a smooth envelope for each channel."""
 
 import numpy as np
-import scipy
 
-from myofit.dsp.arrays import Floats
+from myofit.dsp.arrays import Floats, selector
 from myofit.dsp.bayes import BayesEnvelope
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.frames import Frames
+from myofit.dsp.sections import run_sections
 from myofit.dsp.state import Stateful
 from myofit.dsp.stream import Stream
 from myofit.dsp.windows import HILBERT_TO_RMS, MAV_TO_RMS, Timing, hilbert_mean, windows
@@ -29,11 +29,13 @@ class Envelope(Stateful):
 
     def __init__(self, stream: Stream) -> None:
         self._waves = oscillating(stream)
+        self._wave_rows = selector(self._waves)
         self._value = np.zeros(len(stream.channels))
         self._bayes: BayesEnvelope | None = None
 
     def configure(self, method: str, timing: Timing, calibration: Calibration | None) -> None:
         self._method, self._timing = method, timing
+        self._smoother = np.array([[timing.smoothing, 0, 0, 1, timing.smoothing - 1, 0]])
         if method == "bayes" and calibration and self._waves:
             levels = [calibration.channels[index] for index in self._waves]
             rest, maximum = np.array([(each.rest, each.maximum) for each in levels]).T
@@ -57,7 +59,7 @@ class Envelope(Stateful):
         rms = np.sqrt(energy / window)
         frames["mav"], frames["rms"], frames["energy"] = mav.T, rms.T, energy.T
 
-        waves, measured = self._waves, mav
+        waves, measured = self._wave_rows, mav
         if self._method == "hilbert":
             measured[waves] = hilbert_mean(windows(signal[waves], window, hop, count)) * HILBERT_TO_RMS
         elif self._method == "rms":
@@ -66,11 +68,12 @@ class Envelope(Stateful):
             measured[waves] *= MAV_TO_RMS
 
         usable = present >= LEAST_PRESENT
-        smooth = self._smooth(measured[:, usable])
+        whole = usable.all()
+        smooth = self._smooth(measured if whole else measured[:, usable])
         if self._bayes:
             latest = windows(magnitude[waves], hop, hop, count).sum(axis=2) * (MAV_TO_RMS / hop)
             smooth[waves] = self._bayes.process(np.where(present < 1, measured[waves], latest)[:, usable])
-        if not usable.all():
+        if not whole:
             smooth = np.column_stack([self._value, smooth])[:, usable.cumsum()]
         self._value = smooth[:, -1].copy()
         frames["envelope"] = smooth.T
@@ -80,6 +83,6 @@ class Envelope(Stateful):
         """E ← (1 − λ)·E + λ·new."""
         if not measured.size:
             return measured
-        weight = self._timing.smoothing
-        carried = (1 - weight) * self._value[:, None]
-        return scipy.signal.lfilter([weight], [1, weight - 1], measured, zi=carried)[0]
+        carried = np.zeros((1, len(measured), 2))
+        carried[0, :, 0] = (1 - self._timing.smoothing) * self._value
+        return run_sections(self._smoother, measured, carried)[0]

@@ -30,7 +30,8 @@ class SignalCheck:
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
         self._window = max(round(_WINDOW_S * stream.rate_hz), _FEWEST_SAMPLES)
-        self._recent = np.zeros((0, len(stream.channels)))
+        self._recent = np.zeros((len(stream.channels), 0))
+        self._emg = stream.emg
         self._lost = 0
         self._at_top_s = np.zeros(len(stream.channels))
         self._unfelt_s = 0.0
@@ -42,28 +43,35 @@ class SignalCheck:
         `drive` is what the real hand got meanwhile.
         """
         stream = self._stream
-        lost = np.asarray(np.isnan(counts).all(axis=1))
-        longest_gap = self._longest_gap(lost)
-        arrived = counts[~lost]
-        self._recent = np.concatenate([self._recent, arrived])[-self._window :]
+        if np.isfinite(counts).all():
+            arrived, longest_gap = counts, self._lost
+            self._lost *= not len(counts)
+        else:
+            lost = np.asarray(np.isnan(counts).all(axis=1))
+            arrived, longest_gap = counts[~lost], self._longest_gap(lost)
+        joined = np.concatenate([self._recent, arrived.T], axis=1)
+        self._recent = joined[:, -self._window :]
         if longest_gap >= LONGEST_GAP_S * stream.rate_hz:
             return f"Samples were lost for {1000 * LONGEST_GAP_S:g} ms. Check the source's cable or link."
-        watched = stream.emg
+        if not joined.size:
+            return ""
+        watched = self._emg
         if stream.feedback is not None and sensor_kind(stream, settings):
-            watched.append(stream.feedback)
-        spoiled = np.nonzero(~np.isfinite(np.concatenate([arrived, self._recent])))[1]
+            watched = [*watched, stream.feedback]
+        sound = np.isfinite(joined[:, -max(self._window, len(arrived)) :]).all(axis=1)
+        lowest, highest = self._recent.min(axis=1).tolist(), self._recent.max(axis=1).tolist()
         seconds = len(arrived) / stream.rate_hz
         faults = []
         for index in watched:
             channel, levels = stream.channels[index], calibration.channels[index]
-            if index in spoiled:
+            if not sound[index]:
                 fault = "gives values that are not numbers. Check the sensor and its link."
-            elif len(self._recent) < self._window:
+            elif joined.shape[1] < self._window:
                 continue
             elif index == stream.feedback:
                 fault = self._feedback_fault(index, levels, seconds, drive)
             elif channel.kind == "raw":
-                fault = _raw_fault(self._recent[:, index], channel, levels)
+                fault = _raw_fault(self._recent[index], lowest[index], highest[index], channel, levels)
             else:
                 fault = self._envelope_fault(index, levels, seconds)
             if fault:
@@ -76,10 +84,10 @@ class SignalCheck:
         Unless the channel is in newtons, its calibrated maximum counts as 60 N, as in the control law.
         """
         index = self._stream.feedback
-        if index is None or sensor_kind(self._stream, settings) != "force" or not len(self._recent):
+        if index is None or sensor_kind(self._stream, settings) != "force" or not self._recent.size:
             return 0.0
         channel, levels = self._stream.channels[index], calibration.channels[index]
-        load = float(np.median(_load(self._recent[-_GRIP_SAMPLES:, index], channel, levels)))
+        load = float(np.median(_load(self._recent[index, -_GRIP_SAMPLES:], channel, levels)))
         return load if channel.unit == "N" else FULL_FEEDBACK_N * load / levels.maximum
 
     def _longest_gap(self, lost: Flags) -> int:
@@ -96,7 +104,7 @@ class SignalCheck:
     def _envelope_fault(self, index: int, levels: Levels, seconds: float) -> str:
         """The sensor's own top may lie below the converter's, but no muscle holds a high level so still."""
         channel = self._stream.channels[index]
-        load = _load(self._recent[:, index], channel, levels)
+        load = _load(self._recent[index], channel, levels)
         at_top = load.min() > _HIGH_LEVEL * levels.maximum and np.ptp(load) < _STILL_RANGE * levels.maximum
         if self._stays_at_top(index, bool(at_top), seconds):
             return f"has been stuck at its top for {_AT_TOP_S:g} s. Check the sensor, or turn its gain down."
@@ -104,7 +112,7 @@ class SignalCheck:
 
     def _feedback_fault(self, index: int, levels: Levels, seconds: float, drive: float) -> str:
         """A sensor that shows no noise at rest can be told from a dead one only while the hand closes."""
-        channel, counts = self._stream.channels[index], self._recent[:, index]
+        channel, counts = self._stream.channels[index], self._recent[index]
         flat = not np.ptp(counts)
         loaded = _load(counts[-1:], channel, levels)[0] > CONTACT_LEVEL * levels.maximum
         railed = bool(loaded and _railed_share(counts, channel) >= _RAILED_SHARE)
@@ -127,17 +135,24 @@ def _load(counts: Floats, channel: Channel, levels: Levels) -> Floats:
     return np.abs(counts * channel.scale + channel.offset - levels.offset)
 
 
-def _railed_share(counts: Floats, channel: Channel) -> float:
+def _rails(channel: Channel) -> tuple[float, float]:
+    """The counts from which on a channel is at an end of its range."""
     if channel.limits is None:
-        return 0.0
+        return -np.inf, np.inf
     low, high = channel.limits
     margin = _RAIL_MARGIN * (high - low)
-    return float(np.mean((counts <= low + margin) | (counts >= high - margin)))
+    return low + margin, high - margin
 
 
-def _raw_fault(counts: Floats, channel: Channel, levels: Levels) -> str:
-    if _railed_share(counts, channel) >= _RAILED_SHARE:
+def _railed_share(counts: Floats, channel: Channel) -> float:
+    low, high = _rails(channel)
+    return float(np.mean((counts <= low) | (counts >= high)))
+
+
+def _raw_fault(counts: Floats, lowest: float, highest: float, channel: Channel, levels: Levels) -> str:
+    low, high = _rails(channel)
+    if (lowest <= low or highest >= high) and _railed_share(counts, channel) >= _RAILED_SHARE:
         return "is stuck at the end of its range. Check that its electrodes and the reference touch the skin."
-    if np.ptp(counts) * abs(channel.scale) <= _FLAT_RANGE * levels.rest:
+    if (highest - lowest) * abs(channel.scale) <= _FLAT_RANGE * levels.rest:
         return "is flat. Check its lead and the sensor's power."
     return ""

@@ -3,7 +3,8 @@
 import numpy as np
 import scipy
 
-from myofit.dsp.arrays import Floats
+from myofit.dsp.arrays import Floats, selector
+from myofit.dsp.sections import run_sections
 from myofit.dsp.state import Stateful
 from myofit.dsp.stream import Stream
 
@@ -46,6 +47,7 @@ class Filters(Stateful):
 
     def __init__(self, stream: Stream, rate_hz: float) -> None:
         self.raw = raw_emg(stream)
+        self._raw_rows = selector(self.raw)
         self.offsets = np.zeros(len(stream.channels))
         self._rate_hz = rate_hz
         low, high = emg_band(rate_hz)
@@ -80,10 +82,10 @@ class Filters(Stateful):
     def process(self, samples: Floats) -> Floats:
         filtered = samples.T - self.offsets[:, None]
         if self.raw and len(samples):
-            raw = samples.T[self.raw]
+            raw = samples.T[self._raw_rows]
             if not self._origin.size:
                 self._origin = raw[:, :1].copy()  # an electrode's offset must not arrive as a step
-            filtered[self.raw], self._filter_state = scipy.signal.sosfilt(
-                self.sos, raw - self._origin, zi=self._filter_state
+            filtered[self._raw_rows], self._filter_state = run_sections(
+                self.sos, raw - self._origin, self._filter_state
             )
         return filtered.T

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from myofit.dsp.arrays import Flags, Floats, Ints
+from myofit.dsp.arrays import Flags, Floats, Ints, selector
 from myofit.dsp.calibration import Calibration, Levels
 from myofit.dsp.frames import Edge, Frames
 from myofit.dsp.settings import Settings
@@ -46,6 +46,7 @@ class Onsets(Stateful):
 
     def __init__(self, stream: Stream, rate_hz: float) -> None:
         self._channels = stream.emg
+        self._rows = selector(self._channels)
         self._raw = np.array([stream.channels[index].kind == "raw" for index in self._channels], bool)
         self._rate_hz = rate_hz
         self._now = 0
@@ -76,10 +77,10 @@ class Onsets(Stateful):
             self._blind_until = start + int(blind.argmin())
         if not self._thresholds.size:
             return []
-        terms = onset_terms(signal[self._channels, -length - self.window - 1 :], self._raw)
+        terms = onset_terms(signal[self._rows, -length - self.window - 1 :], self._raw)
         totals = np.minimum(terms * self._ticks, _MOST_TICKS).astype(np.int64).cumsum(axis=1)
         sums = totals[:, self.window :] - totals[:, : -self.window]
-        frames["onset_level"][:, self._channels] = sums[:, ends - 1].T / (_TICKS_AT_REST * self.window)
+        frames["onset_level"][:, self._rows] = sums[:, ends - 1].T / (_TICKS_AT_REST * self.window)
         sums[:, blind] = 0
         edges: list[Edge] = []
         highest, lowest, thresholds = (

@@ -1,9 +1,11 @@
 """The engine's first half: from conditioned samples to levels, onsets and the slip signal."""
 
+import math
+
 import numpy as np
 import scipy
 
-from myofit.dsp.arrays import Flags, Floats, Ints
+from myofit.dsp.arrays import Flags, Floats, Ints, selector
 from myofit.dsp.calibration import Calibration
 from myofit.dsp.denoise import Denoiser
 from myofit.dsp.envelope import LEAST_PRESENT, Envelope
@@ -32,7 +34,8 @@ class Sensing(Stateful):
     def __init__(self, stream: Stream, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         self._sites, self._feedback = sites(stream), stream.feedback
-        self._vital = [index for index in (stream.close, stream.open, stream.feedback) if index is not None]
+        vital = (stream.close, stream.open, stream.feedback)
+        self._vital = selector([index for index in vital if index is not None])
         self._filters, self._rising = Filters(stream, rate_hz), ready_envelopes(stream)
         self._denoiser: Denoiser | None = None
         self._envelope = Envelope(stream)
@@ -92,7 +95,7 @@ class Sensing(Stateful):
         settling = self._filters.settling_s * self._rate_hz
         if arrived.all():
             blind = np.zeros(len(lost), bool)
-            blind[: max(0, int(np.ceil(settling)) - self._since_gap)] = True
+            blind[: max(0, math.ceil(settling) - self._since_gap)] = True
             self._since_gap += len(lost)
             return np.ones(hops), blind
         index = np.arange(len(lost))

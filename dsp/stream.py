@@ -1,6 +1,7 @@
 """What a stream of samples is: its rate, and what each channel carries."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -60,17 +61,17 @@ class Stream:
         """Indices of the muscle channels."""
         return [index for index, channel in enumerate(self.channels) if channel.is_emg]
 
-    @property
+    @cached_property
     def close(self) -> int | None:
         """The closing site: the channel with that role, else the first muscle channel that does not open."""
         return next(iter(self._with("close") + self._with("emg") + self._with("open")), None)
 
-    @property
+    @cached_property
     def open(self) -> int | None:
         """The opening site, or None where one site does everything."""
         return next((index for index in self._with("open") if index != self.close), None)
 
-    @property
+    @cached_property
     def feedback(self) -> int | None:
         return next(iter(self._with("feedback")), None)
 

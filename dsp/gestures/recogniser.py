@@ -1,7 +1,6 @@
 """Gesture recognition as a stage of the engine."""
 
 import numpy as np
-import scipy
 
 from myofit.dsp.arrays import Floats, Ints
 from myofit.dsp.frames import Frames
@@ -9,6 +8,7 @@ from myofit.dsp.gestures.adaptation import Adaptation
 from myofit.dsp.gestures.model import Model
 from myofit.dsp.gestures.quick import QuickDecider
 from myofit.dsp.gestures.vote import Voter
+from myofit.dsp.sections import run_sections
 from myofit.dsp.settings import Settings
 from myofit.dsp.state import Stateful
 from myofit.dsp.stream import Stream
@@ -29,9 +29,7 @@ class ModelFilter(Stateful):
             return samples
         if not self._origin.size:
             self._origin = samples[:, :1].copy()  # an electrode's offset must not arrive as a step
-        filtered, self._filter_state = scipy.signal.sosfilt(
-            self._sos, samples - self._origin, zi=self._filter_state
-        )
+        filtered, self._filter_state = run_sections(self._sos, samples - self._origin, self._filter_state)
         return filtered
 
 
