@@ -1,4 +1,4 @@
-"""Starting Qt, and what must hold for the whole process."""
+"""What must hold for the whole process."""
 
 import gc
 import sys

@@ -31,12 +31,13 @@ def on_paint(view, note):
 
 @contextmanager
 def open_window():
-    from PySide6.QtWidgets import QApplication
+    from myofit.app.qt import start_qt
+
+    application = start_qt()
 
     from myofit.app.application import Supervisor
     from myofit.app.window import MainWindow
 
-    application = QApplication(["Myofit"])
     window = MainWindow()
     supervisor = Supervisor(window)
     window.resize(1366, 700)

@@ -23,7 +23,6 @@ from live_window import on_paint, open_window, wait
 
 from myofit.app.cli import main
 from myofit.app.live import LiveRun
-from myofit.app.page_stack import PAGES
 from myofit.devices.session.reader import Session
 from myofit.devices.source import Block, Source, SourceSpec
 from myofit.dsp.engine import Engine
@@ -103,9 +102,9 @@ def day(folder, minutes):
 
 def use(spec, minutes, pull_cable):
     """Work the window for a while. Gives the memory readings, the session, and the samples lost and due."""
-    random, memory, pages = np.random.default_rng(1), [], itertools.cycle(PAGES)
+    random, memory = np.random.default_rng(1), []
     with open_window() as window:
-        bench = window.bench
+        bench, pages = window.bench, itertools.cycle(window.pages.switches)
         bench.told.connect(lambda text, grade: grade == "bad" and print("Told:", text))
         bench.connect_to(spec)
         wait(30, lambda: bench.run)

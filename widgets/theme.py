@@ -1,6 +1,7 @@
 """Light and dark. Read a colour when painting, or set it again on `changes.changed`."""
 
 import json
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -68,7 +69,15 @@ def icon(name: str, tint: str = "text", checked_tint: str | None = None) -> QIco
         "color_on_active": on,
         "color_disabled": _colours["disabled"],
     }
-    return qtawesome.icon(f"mdi6.{name}", **colours)
+    return _icon_font().icon(f"mdi6.{name}", **colours)
+
+
+@cache
+def _icon_font() -> qtawesome.IconicFont:
+    """`qtawesome.icon` would load a dozen fonts, which costs 15 MB and slows the start."""
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    font, names = (next(folder.glob(f"materialdesignicons6-*.{kind}")).name for kind in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font, names))
 
 
 def logo() -> QIcon:

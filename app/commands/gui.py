@@ -39,12 +39,14 @@ def run(args: argparse.Namespace) -> Result:
         raise MyofitError(f"The window needs system libraries that are not installed. {remedy(missing)}")
 
     from PySide6.QtCore import QEvent, QTimer
-    from PySide6.QtWidgets import QApplication
+
+    from myofit.app.qt import start_qt
+
+    application = start_qt()
 
     from myofit.app.application import Supervisor
     from myofit.app.window import MainWindow
 
-    application = QApplication.instance() or QApplication(["Myofit"])
     window = MainWindow()
     supervisor, bench = Supervisor(window), window.bench
 
