@@ -79,7 +79,7 @@ class Guard:
     @property
     def obstacle(self) -> str:
         """Why the hand may not move just now; empty if it may."""
-        silent = time.monotonic() - self._sampled_at > LONGEST_GAP_S
+        silent = time.perf_counter() - self._sampled_at > LONGEST_GAP_S
         return self._link_fault or (_NO_SAMPLES if silent else self._signal_fault)
 
     @property
@@ -110,7 +110,7 @@ class Guard:
         with self._lock:
             self._watch()  # before the time is renewed, in case both threads were held up
             if not np.isnan(counts).all():
-                self._sampled_at = time.monotonic()
+                self._sampled_at = time.perf_counter()
             self._settings, self._signal_fault, self._grip_n = settings, fault, grip_n
             self._watch()
             if self.armed and len(frames):
@@ -139,7 +139,7 @@ class Guard:
         with self._lock:
             if self._link_fault:
                 raise MyofitError(self._link_fault)
-            self._release_until = time.monotonic() + RELEASE_S
+            self._release_until = time.perf_counter() + RELEASE_S
             self._disarm("Released.")
 
     def close(self) -> None:
@@ -184,10 +184,10 @@ class Guard:
             self._closed.wait(_RETRY_S)
 
     def _drive(self) -> None:
-        last = time.monotonic()
+        last = time.perf_counter()
         while not self._closed.is_set():
             self._wake.clear()
-            now = time.monotonic()
+            now = time.perf_counter()
             with self._lock:
                 self._watch()
                 command = self._command(now)
