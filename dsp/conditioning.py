@@ -1,5 +1,7 @@
 """From counts as they arrived to finite samples in physical units, at the engine's working rate."""
 
+from functools import lru_cache
+
 import numpy as np
 import scipy
 
@@ -23,6 +25,15 @@ def working_rate(rate_hz: float) -> float:
     return rate_hz / decimation(rate_hz)
 
 
+@lru_cache
+def _anti_alias(rate_hz: float) -> tuple[Floats, Floats]:
+    """The sections before decimation, if there is any, and their state after an endless input of 1."""
+    if decimation(rate_hz) == 1:
+        return np.zeros((0, 6)), np.zeros((0, 2))
+    sos = scipy.signal.butter(6, 0.3 * working_rate(rate_hz), fs=rate_hz, output="sos")
+    return sos, scipy.signal.sosfilt_zi(sos)
+
+
 class Conditioner(Stateful):
     """Bridges lost samples, takes out lone wild values, scales and decimates.
 
@@ -41,9 +52,7 @@ class Conditioner(Stateful):
         self._seen = np.zeros(count, bool)
         self._phase = 0
         self._recent = np.zeros((count, _LOOK_BACK + 3))
-        self._sos = np.zeros((0, 6))
-        if self.factor > 1:
-            self._sos = scipy.signal.butter(6, 0.3 * self.rate_hz, fs=stream.rate_hz, output="sos")
+        self._sos, self._at_rest = _anti_alias(stream.rate_hz)
         self._filter_state = np.zeros((len(self._sos), count, 2))
 
     def process(self, counts: Floats) -> tuple[Floats, Flags]:
@@ -73,8 +82,7 @@ class Conditioner(Stateful):
         for channel in np.flatnonzero(~self._seen & ~missing[:, 0]):
             self._seen[channel] = True
             self._recent[channel] = block[channel, 0]
-            if self.factor > 1:
-                self._filter_state[:, channel] = scipy.signal.sosfilt_zi(self._sos) * block[channel, 0]
+            self._filter_state[:, channel] = self._at_rest * block[channel, 0]
         return int((~missing[~self._seen]).any(axis=0).argmax())
 
     def _bridge(self, block: Floats, missing: Flags) -> Floats:

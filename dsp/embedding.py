@@ -10,7 +10,6 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-import scipy
 
 from myofit.dsp import (
     bayes,
@@ -103,7 +102,7 @@ def _conditioning(conditioner: Conditioner, stream: Stream) -> Constants:
         "DECIMATION": conditioner.factor,
         "DECIMATOR_SECTIONS": len(sos),
         "DECIMATOR": sos,
-        "DECIMATOR_AT_REST": scipy.signal.sosfilt_zi(sos) if len(sos) else np.zeros((0, 2)),
+        "DECIMATOR_AT_REST": conditioner._at_rest,
     }
 
 

@@ -1,5 +1,7 @@
 """The causal filters in front of everything else."""
 
+from functools import lru_cache
+
 import numpy as np
 import scipy
 
@@ -40,6 +42,17 @@ def ready_envelopes(stream: Stream) -> list[int]:
     return [index for index in stream.emg if stream.channels[index].kind != "raw"]
 
 
+@lru_cache  # designing takes longer than filtering several seconds
+def _band_pass(rate_hz: float) -> Floats:
+    low, high = emg_band(rate_hz)
+    return np.vstack(
+        [
+            scipy.signal.butter(4, low, "highpass", fs=rate_hz, output="sos"),
+            scipy.signal.butter(2, high, "lowpass", fs=rate_hz, output="sos"),
+        ]
+    )
+
+
 class Filters(Stateful):
     """Band-pass and notches for raw EMG. Every other channel only loses its entry in `offsets`."""
 
@@ -50,13 +63,7 @@ class Filters(Stateful):
         self._raw_rows = selector(self.raw)
         self.offsets = np.zeros(len(stream.channels))
         self._rate_hz = rate_hz
-        low, high = emg_band(rate_hz)
-        self._band = np.vstack(
-            [
-                scipy.signal.butter(4, low, "highpass", fs=rate_hz, output="sos"),
-                scipy.signal.butter(2, high, "lowpass", fs=rate_hz, output="sos"),
-            ]
-        )
+        self._band = _band_pass(rate_hz)
         self.sos = self._band
         self._notches: tuple[float, ...] = ()
         self._origin = np.zeros(0)

@@ -30,14 +30,16 @@ def hum_in(spectra: Floats, rate_hz: float) -> tuple[float, ...]:
     quiet = np.take_along_axis(spectra, order[..., None], axis=0).mean(axis=0)
     needed = 3 + 45 / count**2  # a mean of few spectra has peaks of its own
 
-    def excess(line_hz: float) -> float:
-        """The power by which this line stands out, or 0."""
-        centre = round(line_hz * round(rate_hz) / rate_hz)
-        peak = quiet[:, centre - 1 : centre + 2].max(axis=1)
-        around = np.median(quiet.take(centre + _NEIGHBOURS, axis=1, mode="clip"), axis=1)
-        return float(np.where(peak > needed * around, peak - around, 0).max())
+    def excess(lines_hz: tuple[float, ...]) -> dict[float, float]:
+        """The power by which each line stands out, or 0."""
+        centres = np.rint(np.array(lines_hz)[:, None] * round(rate_hz) / rate_hz).astype(int)
+        peak = quiet.take(centres + np.arange(-1, 2), axis=1, mode="clip").max(axis=2)
+        around = np.median(quiet.take(centres + _NEIGHBOURS, axis=1, mode="clip"), axis=2)
+        return dict(
+            zip(lines_hz, np.where(peak > needed * around, peak - around, 0).max(axis=0), strict=True)
+        )
 
-    combs = [{line: excess(line) for line in harmonics(mains, rate_hz)} for mains in (50, 60)]
+    combs = [excess(harmonics(mains, rate_hz)) for mains in (50, 60)]
     comb = max(combs, key=lambda lines: sum(lines.values()))
     if not any(comb.values()):
         return ()
