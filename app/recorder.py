@@ -9,10 +9,14 @@ from typing import Any
 
 from myofit.devices.session.writer import Item, SessionWriter
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.events import Checkpoint
+from myofit.dsp.events import Checkpoint, Chunk
 from myofit.dsp.stream import Stream
 
 FLUSH_S = 0.4
+_MOST_WAITING_BYTES = 1 << 27
+_STALLED = (
+    "Recording has stopped, as the drive does not keep up. What came before is written once it answers."
+)
 
 
 class Recorder:
@@ -26,6 +30,7 @@ class Recorder:
         """Why recording has stopped, for the user; empty while all is well."""
         self._writer = SessionWriter(path, stream, start, about, overwrite)
         self._queue: deque[Item] = deque()
+        self._queued_bytes = self._taken_bytes = 0
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._thread.start()
@@ -37,13 +42,19 @@ class Recorder:
 
     def put(self, item: Item) -> None:
         """Never blocks. The item's arrays must not be changed afterwards."""
-        if not self.error and not self._closing.is_set():
-            self._queue.append(item)
+        if self.error or self._closing.is_set():
+            return
+        self._queue.append(item)
+        self._queued_bytes += _size(item)
+        if self._queued_bytes - self._taken_bytes > _MOST_WAITING_BYTES:
+            self.error = _STALLED
+            self._closing.set()
 
     def close(self) -> None:
         """Write what is queued and finish the session. Harmless to repeat; see `error` afterwards."""
         self._closing.set()
-        self._thread.join()
+        if self.error != _STALLED:
+            self._thread.join()
 
     def _run(self) -> None:
         try:
@@ -53,7 +64,9 @@ class Recorder:
                     closing = self._closing.wait(due - time.monotonic())
                     due = time.monotonic() + FLUSH_S
                     for _ in range(len(self._queue)):
-                        self._writer.write(self._queue.popleft())
+                        item = self._queue.popleft()
+                        self._writer.write(item)
+                        self._taken_bytes += _size(item)
                     self._writer.flush()
         except MyofitError as error:
             self.error = f"Recording has stopped. {error}"
@@ -63,3 +76,7 @@ class Recorder:
                 f"Recording has stopped after an unexpected error: {error}. What was written is kept."
             )
         self._queue.clear()
+
+
+def _size(item: Item) -> int:
+    return item.counts.nbytes + item.frames.nbytes if isinstance(item, Chunk) else 0

@@ -48,6 +48,26 @@ def test_a_stalled_disk_holds_nobody_up_and_loses_nothing(recorder, monkeypatch,
     assert (verified["samples"], verified["interrupted"], recorder.error) == (9000, False, "")
 
 
+def test_a_disk_that_stays_stalled_ends_the_recording_and_gets_what_came_before(
+    recorder, monkeypatch, myofit
+):
+    stalled, freed, put = threading.Event(), threading.Event(), Disk._put
+    monkeypatch.setattr(Disk, "_put", lambda *arguments: (stalled.set(), freed.wait(60), put(*arguments)))
+    first, *items = eventful()[1][1:]
+    recorder.put(first)
+    assert stalled.wait(60)
+    monkeypatch.setattr(recorder_module, "_MOST_WAITING_BYTES", 50_000)
+    accepted = len(first.counts)
+    for item in items:
+        accepted += 0 if recorder.error else len(getattr(item, "counts", ()))
+        recorder.put(item)
+    recorder.close()
+    assert "does not keep up" in recorder.error and not freed.is_set()
+    freed.set()
+    recorder._thread.join()
+    assert len(first.counts) < myofit("verify", recorder.path)["samples"] == accepted < 9000
+
+
 def test_a_failed_write_is_said_before_closing_and_keeps_the_rest(recorder, monkeypatch, myofit):
     def fail(*arguments):
         raise OSError(errno.EIO, "Input/output error")
