@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from myofit.dsp.arrays import Floats
+from myofit.dsp.arrays import Array, Floats
 from myofit.dsp.conditioning import decimation
 from myofit.dsp.events import Event
 from myofit.dsp.frames import Edge, Excerpt, Frames, Output, frame_dtype
@@ -27,7 +27,7 @@ class History:
         self._step = decimation(stream.rate_hz)
         channels = len(stream.channels)
         rows = min(round(SECONDS * stream.rate_hz), MOST_VALUES // channels)
-        self._counts = Ring(rows, (channels,), float)
+        self._counts = Ring(rows, (channels,), np.float32)
         self._filtered = Ring(rows // self._step, (channels,), np.float32)
         self._frames = Ring(_FRAMES, (), frame_dtype(channels))
         self._edges: deque[Edge] = deque(maxlen=_MARKS)
@@ -39,10 +39,10 @@ class History:
         """How many samples have arrived."""
         return self._counts.stop
 
-    def add(self, counts: Floats, output: Output) -> None:
+    def add(self, counts: Array, output: Output) -> None:
         with self._lock:
             self._counts.add(counts)
-            self._filtered.add(output.filtered)
+            self._filtered.add(output.filtered.astype(np.float32))
             self._frames.add(output.frames)
             self._edges.extend(output.edges)
 
@@ -52,7 +52,8 @@ class History:
 
     def counts(self, start: int, stop: int) -> Floats:
         with self._lock:
-            return self._counts.read(start, stop)
+            counts = self._counts.read(start, stop)
+        return counts.astype(float, copy=False)
 
     def last_counts(self, seconds: float) -> Floats:
         end = self.end

@@ -19,7 +19,7 @@ from myofit.app.provisional import Provisional
 from myofit.app.recorder import Recorder
 from myofit.app.tape import PAST_S, Tape
 from myofit.devices.source import Block, Source
-from myofit.dsp.arrays import Floats
+from myofit.dsp.arrays import Floats, compact
 from myofit.dsp.engine import Engine
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Checkpoint, Chunk, Event
@@ -63,6 +63,7 @@ class LiveRun:
         self._provisional = Provisional(self.history, engine, self._renew_calibration)
         self._piece = max(1, round(_PIECE_S * engine.stream.rate_hz))
         self._stopping = False
+        self._hop_done = threading.Event()
         self._caught_up_at = 0.0
         self._thread = threading.Thread(target=self._run, name="control", daemon=True)
 
@@ -76,6 +77,11 @@ class LiveRun:
         if self._thread.is_alive():
             self._thread.join()
         self.stop_recording()
+
+    def await_hop(self, seconds: float) -> None:
+        """Wait at most this long for the next hop to be dealt with. Work begun then is in nobody's way."""
+        self._hop_done.clear()
+        self._hop_done.wait(seconds)
 
     def send(self, kind: str, data: dict[str, Any] | None = None) -> None:
         """Have an event happen at the next sample. One that the engine refuses is dropped."""
@@ -165,10 +171,11 @@ class LiveRun:
 
     def _next_block(self) -> Block | None:
         """Decoding samples puts the run behind; waiting for them does not."""
-        started, worked = time.perf_counter(), time.thread_time()
+        started, worked, may_wait = time.perf_counter(), time.thread_time(), not self.source.backlogged
         block = self.source.read()
-        self._behind_s += min(time.perf_counter() - started, time.thread_time() - worked, _LONGEST_STEP_S)
-        if block is not None and not len(block.samples) and not block.lost:
+        spent = min(time.perf_counter() - started, _LONGEST_STEP_S)
+        self._behind_s += min(spent, time.thread_time() - worked) if may_wait else spent
+        if block is not None and not (len(block.samples) or block.lost or self.source.backlogged):
             self._behind_s = 0.0
         return block
 
@@ -199,8 +206,11 @@ class LiveRun:
         if guard := self.guard:
             guard.feed(counts, output.frames, engine.settings, engine.calibration, self._behind_s)
         if len(counts):
-            self.history.add(counts, output)
-            self._tape.put(Chunk(counts, output.frames))
+            kept = compact(counts)
+            self.history.add(kept, output)
+            self._tape.put(Chunk(kept, output.frames))
+        if len(output.frames):
+            self._hop_done.set()
         if engine.sample >= self._checkpoint_due:
             self._save_state()
         self._behind_s += min(time.perf_counter() - started, _LONGEST_STEP_S)

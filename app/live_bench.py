@@ -31,7 +31,8 @@ from myofit.dsp.patient import SimulatedPatient
 from myofit.dsp.settings import Settings
 from myofit.dsp.stream import Channel, Stream
 
-_TICK_MS = 28
+_TICK_MS, _AWAIT_HOP_S = 24, 0.008
+"""Painting holds the interpreter, so a frame starts just after a hop and is over before the next."""
 _ALARM_S = 20.0
 
 
@@ -218,6 +219,8 @@ class LiveBench(QObject):
 
     def _tick(self) -> None:
         if run := self.run:
+            run.await_hop(_AWAIT_HOP_S)
+            self._timer.start()
             guessing = self.calibration is None or self.calibration.origin == "provisional"
             if guessing and run.engine.calibration is not self.calibration:
                 self.calibration = run.engine.calibration

@@ -18,6 +18,8 @@ class Connection(ABC):
     """After how many samples the device's counter repeats; 0 if it has none."""
     notes: tuple[str, ...] = ()
     """What was measured or assumed while connecting."""
+    backlogged = False
+    """Whether the last `read` took a whole buffer, so that more must be waiting."""
 
     @property
     @abstractmethod

@@ -71,7 +71,10 @@ class DeviceSource(Source):
                 self._listen(connection)
             else:
                 time.sleep(READ_TIMEOUT_S)
-        return self._ready.popleft() if self._ready else Block(self._nothing)
+        block = self._ready.popleft() if self._ready else Block(self._nothing)
+        connection = self._connection
+        self.backlogged = bool(connection and connection.backlogged)
+        return block
 
     def send(self, data: bytes) -> None:
         """From any thread: write on the present link, or raise MyofitError. Nothing is kept for later."""

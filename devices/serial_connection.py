@@ -20,6 +20,7 @@ from myofit.dsp.kinds import kind_for
 from myofit.dsp.stream import Channel, Stream, site_role
 
 _LARGEST_READ = 1 << 14
+_FULL_READ = 4000  # Linux and Windows hold 4 kB for a port
 
 
 def receive(port: serial.Serial) -> bytes:
@@ -74,7 +75,9 @@ class SerialConnection(Connection):
         if self._backlog:
             rows, self._backlog = np.concatenate(self._backlog), []
         else:
-            rows = self._decoder.feed(receive(self._port))
+            data = receive(self._port)
+            self.backlogged = len(data) >= _FULL_READ
+            rows = self._decoder.feed(data)
         return rows[:, self._columns] if self.spec.channels else rows
 
     def send(self, data: bytes) -> None:

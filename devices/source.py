@@ -42,6 +42,8 @@ class Source(ABC):
     """What the user should be told once it is open, such as that its rate was measured."""
     warning = ""
     """What the user should know just now, such as a low battery or a lost link. Any thread may read it."""
+    backlogged = False
+    """Whether the next `read` is known to need no waiting, because the last one left samples behind."""
 
     @abstractmethod
     def open(self) -> Stream:

@@ -1,4 +1,4 @@
-"""Array types and indices. Signals are (samples, channels) wherever they pass between modules."""
+"""Array types and helpers. Signals are (samples, channels) wherever they pass between modules."""
 
 from typing import Any, TypeAlias
 
@@ -9,6 +9,13 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 Array: TypeAlias = NDArray[Any]
+
+
+def compact(values: Floats) -> Array:
+    """In half the memory where that loses nothing, as with a converter's counts."""
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    return single if ((single == values) | np.isnan(values)).all() else values
 
 
 def selector(indices: list[int]) -> slice | Ints:

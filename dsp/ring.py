@@ -18,6 +18,9 @@ class Ring:
         return max(0, self.stop - len(self._rows))
 
     def add(self, rows: Array) -> None:
+        """Rows of a wider number type widen the ring."""
+        if rows.itemsize > self._rows.itemsize:
+            self._rows = self._rows.astype(rows.dtype)
         capacity = len(self._rows)
         self.stop += len(rows)
         rows = rows[-capacity:]

@@ -45,3 +45,4 @@ class WithTouch(Source):
     def _mirror(self) -> None:
         self.title = getattr(self.inner, "title", "")  # a source may learn its title as it opens
         self.simulated, self.warning = self.inner.simulated, self.inner.warning
+        self.backlogged = self.inner.backlogged

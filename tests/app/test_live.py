@@ -114,6 +114,31 @@ def test_slow_decoding_puts_it_behind_too(run, computer):
     wait_until(lambda: "cannot keep up" in run.error)
 
 
+@pytest.mark.parametrize("backlogged", [True, False])
+def test_being_kept_from_reading_puts_it_behind_but_waiting_for_samples_does_not(run, computer, backlogged):
+    def kept_waiting(read=run.source.read):
+        computer.now += 0.2
+        return read()
+
+    live.time.thread_time = lambda: 0.0
+    run.source.backlogged, run.source.read = backlogged, kept_waiting
+    wait_until(lambda: run.error or computer.now > 3 * live._MOST_BEHIND_S)
+    assert ("cannot keep up" in run.error) == backlogged
+
+
+def test_samples_are_kept_exactly_when_whole_counts_give_way_to_finer_values(tmp_path):
+    fresh = LiveRun(Tap(), Engine(STREAM), 120)
+    sent = np.concatenate([np.arange(59.0), [np.nan], np.arange(58) + 0.1, [1e300, 2.0**24 + 1]])[:, None]
+    fresh.source.blocks.extend(map(Block, np.split(sent, 12)))
+    recorder = fresh.start_recording(tmp_path / "s.h5", {})
+    fresh.start()
+    wait_until(fresh.ended.is_set)
+    fresh.stop()
+    with Session(recorder.path) as session:
+        np.testing.assert_array_equal(session.read(0, 120), sent)
+    np.testing.assert_array_equal(fresh.history.counts(0, 120), sent)
+
+
 def test_a_computer_that_slept_is_not_too_slow(run, computer):
     process = run.engine.process
 
