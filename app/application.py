@@ -2,9 +2,9 @@
 
 import gc
 import sys
-from types import TracebackType
+import threading
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QWindow
 from PySide6.QtWidgets import QApplication
 
@@ -22,10 +22,15 @@ class Supervisor(QObject):
     here, on the window's thread: Qt objects must not die on another, and control must not pause for it.
     """
 
+    _thread_failed = Signal(object)
+
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window, self._collections = window, 0
-        self._old_hook, sys.excepthook = sys.excepthook, self._unexpected
+        self._old_hooks = sys.excepthook, threading.excepthook
+        sys.excepthook = lambda kind, error, trace: self._unexpected(error)
+        threading.excepthook = lambda failure: self._thread_failed.emit(failure.exc_value)
+        self._thread_failed.connect(self._unexpected, Qt.ConnectionType.QueuedConnection)
         gc.disable()
         timer = QTimer(self, interval=_COLLECT_MS)
         timer.timeout.connect(self._collect)
@@ -35,7 +40,7 @@ class Supervisor(QObject):
         application.focusWindowChanged.connect(self._watch)
 
     def close(self) -> None:
-        sys.excepthook = self._old_hook
+        sys.excepthook, threading.excepthook = self._old_hooks
         gc.unfreeze()
         gc.enable()
 
@@ -56,9 +61,7 @@ class Supervisor(QObject):
         full = self._collections % _FULL_COLLECTION_EVERY == 0 and not (guard and guard.armed)
         gc.collect(2 if full else 1)
 
-    def _unexpected(
-        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
+    def _unexpected(self, error: BaseException) -> None:
         bench = self._window.bench
         if guard := bench.guard:
             guard.stop("An unexpected error occurred.")
