@@ -25,7 +25,7 @@ _INTERVAL = re.compile(
     rf"|^{_NUMBER} ?(\w+)/sample",
     re.IGNORECASE,
 )
-_LABEL = re.compile(r"^\W*Label: (.{1,200}?) Sampling frequency: (\S+) .{0,200}?Unit: ([^\s,;\"]*)")
+DELSYS_LABEL = re.compile(r"^\W*Label: (.{1,200}?) Sampling frequency: (\S+) .{0,200}?Unit: ([^\s,;\"]*)")
 _LISTED = re.compile(r"\W*(labels|units|resolution)\s*:=\s*(.*)", re.IGNORECASE)
 _BRAINFLOW = {14: 4, 15: 4, 23: 8, 24: 8, 31: 16, 32: 16}  # electrodes, by the number of columns
 _BRAINFLOW_ROW = re.compile(r"\d{1,3}(?:\.0+)?[\t,].*[\t,]\d{10}(?:\.\d+)?([\t,][\d.]+)?")
@@ -206,7 +206,7 @@ def _add_listed(headings: Sequence[Heading], lines: Sequence[str], shape: str) -
     """Lines that describe channels: one for each from EMGworks, or one for each property from BioSPPy."""
     by_name = {heading.name: heading for heading in headings}
     for line in lines:
-        if (match := _LABEL.search(line)) and (heading := by_name.get(tidy(match[1]))):
+        if (match := DELSYS_LABEL.search(line)) and (heading := by_name.get(tidy(match[1]))):
             heading.rate_hz, heading.unit = _number(match[2]) or None, as_unit(match[3]) or tidy(match[3])
         elif match := _LISTED.match(line):
             key, width = match[1].lower(), len(shape.rstrip())

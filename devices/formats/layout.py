@@ -8,7 +8,7 @@ from itertools import chain
 from myofit.devices.formats import vicon
 from myofit.devices.formats.contents import Decimal
 from myofit.devices.formats.dialects import Dialect, find_dialect, sample_of
-from myofit.devices.formats.headers import Header, Heading, read_header, stated_rate
+from myofit.devices.formats.headers import DELSYS_LABEL, Header, Heading, read_header, stated_rate
 from myofit.devices.formats.limits import MAX_HEADER_LINES, check_columns
 from myofit.devices.formats.names import meaning_of
 from myofit.devices.formats.rows import RowParser, usual_shape
@@ -43,12 +43,18 @@ def find_layout(text: TextFile, decimal: Decimal | None) -> Layout:
         section_rate, head = vicon.take_rate(_head(blocks))
     known = head if len(head) > 2 else [*head, text.unfinished]
     known = known[: MAX_HEADER_LINES + _ROWS_AFTER_HEADER]
-    dialect, notes = find_dialect(known, decimal)
-    sample = sample_of(known)
+    possible_rows = [line for line in known if not DELSYS_LABEL.match(line)]  # those are full of numbers
+    if not possible_rows:
+        raise no_samples(text.path.name)
+    dialect, notes = find_dialect(possible_rows, decimal)
+    sample = sample_of(possible_rows)
     shapes = [dialect.shape(line) for line in sample]
     shape = usual_shape(shapes)
     check_columns(text.path.name, len(shape.rstrip()))
-    if _is_log(dialect, shape, sample) and (log := LogParser(known[-_ROWS_AFTER_HEADER:])).fit > _LOG_FIT:
+    if (
+        _is_log(dialect, shape, sample)
+        and (log := LogParser(possible_rows[-_ROWS_AFTER_HEADER:])).fit > _LOG_FIT
+    ):
         start = next(index for index, line in enumerate(known) if log.holds_samples(line))
         header = Header([Heading(name) for name in log.names], "serial-log", stated_rate(head[:start]))
         return Layout(header, log, "n" * len(log.names), head[:start], chain([head[start:]], blocks))
@@ -93,7 +99,9 @@ def _is_log(dialect: Dialect, shape: str, sample: Sequence[str]) -> bool:
 
 
 def _is_prose(shape: str, shapes: Sequence[str]) -> bool:
-    """Whether the numbers are only a few among words, in lines that are not alike."""
+    """Whether the numbers are only a few among words, in lines that are not alike, or part of a heading."""
+    if shape.startswith("t") and shapes.count(shape) == 1:
+        return True
     wordy = sum(each.count("t") > each.count("n") for each in shapes) > len(shapes) / 2
     return wordy and shapes.count(shape) < max(_FEWEST_WORDY_ROWS, len(shapes) / 3)
 

@@ -82,6 +82,9 @@ def test_cut_and_garbled_files(tmp_path, name):
         ("", "is empty"),
         ("\n\n", "no samples"),
         ("time,emg\n", "no samples"),
+        ("time,EMG 1\n", "no samples"),
+        ("Time\tChannel 1\tChannel 2\n", "no samples"),
+        ("# Rate: 100 Hz\nEMG 1;EMG 2\n", "no samples"),
         ("Dear colleague,\nplease find the file attached.\n", "no samples"),
         ("time\n" + lines(T), "only times"),
         ("Dear colleague,\nhere are\n3\nfiles of\ntoday,\nwith\nregards\n", "no samples"),
@@ -105,6 +108,21 @@ def test_cut_and_garbled_files(tmp_path, name):
 def test_refusal_names_the_cause(tmp_path, content, cause):
     with pytest.raises(MyofitError, match=cause):
         Opened(tmp_path / "a.txt", content)
+
+
+@pytest.mark.parametrize("sensors", [1, 5, 9, 40])
+def test_a_delsys_header_is_never_taken_for_samples(tmp_path, sensors):
+    names = [f"EMG {number}" for number in range(1, sensors + 1)]
+    labels = "".join(
+        f"Label: {name} Sampling frequency: 1.0e+002 Number of points: 9 start: 0.0e+000 Unit: V\n"
+        for name in names
+    )
+    header = labels + "\n" + ",".join(f"X[s],{name}" for name in names) + "\n"
+    for text in (labels, header):
+        with pytest.raises(MyofitError, match="no samples"):
+            Opened(tmp_path / "a.csv", text)
+    file = Opened(tmp_path / "a.csv", header + lines(*[T[:9], X[:9, 0]] * sensors))
+    assert (file.names, file.rate_hz, len(file.counts)) == (names, 100, 9)
 
 
 def test_missing_file_folder_and_foreign_hdf5(tmp_path):
