@@ -2,24 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import ExitStack
-from itertools import islice
+from contextlib import ExitStack, suppress
+from itertools import chain, islice
 from pathlib import Path
 from threading import Lock
 
 import numpy as np
 
 from myofit.devices.formats.clocks import Clock
-from myofit.devices.formats.contents import COUNTS, Annotation, Column, Contents, signed_limits
+from myofit.devices.formats.contents import COUNTS, Annotation, Column, Contents, no_progress, signed_limits
 from myofit.devices.formats.limits import MAX_ANNOTATIONS
 from myofit.devices.formats.names import tidy
+from myofit.devices.formats.text import TextFile
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.stream import Channel
 
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 _EVENT = re.compile(r"([^#,][^,]*),\s*(\d+(?:\.\d*)?)\s*")
-_LONGEST_EVENT = 1000
 
 
 def read_wav(path: Path, resources: ExitStack) -> Contents:
@@ -57,8 +57,8 @@ def _events(path: Path) -> list[Annotation]:
     beside = path.with_name(f"{path.stem}-events.txt")
     if not beside.is_file():
         return []
-    with beside.open(encoding="utf-8-sig", errors="replace") as file:
-        lines = islice(iter(lambda: file.readline(_LONGEST_EVENT), ""), MAX_ANNOTATIONS)
-        return [
-            Annotation(tidy(match[1]), float(match[2])) for match in map(_EVENT.fullmatch, lines) if match
-        ]
+    text, lines = TextFile(beside, no_progress), list[str]()
+    with suppress(MyofitError):  # the sound is still worth having
+        lines += islice(chain.from_iterable(text.blocks()), MAX_ANNOTATIONS)
+    matches = map(_EVENT.fullmatch, [*lines, text.unfinished])
+    return [Annotation(tidy(match[1]), float(match[2])) for match in matches if match]

@@ -63,6 +63,16 @@ def test_float_wav_with_a_silent_channel_and_spike_recorder_markers(tmp_path):
     np.testing.assert_array_equal(file.emg[:, 0], X[:, 1] / 256)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_spike_recorder_markers_however_they_were_saved(tmp_path, encoding):
+    soundfile.write(tmp_path / "a.wav", X.astype("i2"), 1000)
+    (tmp_path / "a-events.txt").write_bytes("# ID, s\r\nSchließen,\t0.25\r\n2,\t0.5".encode(encoding))
+    markers = [(marker.data["text"], marker.sample) for marker in Opened(tmp_path / "a.wav").markers]
+    assert markers == [("Schließen", 250), ("2", 500)]
+    (tmp_path / "a-events.txt").write_bytes(bytes(range(256)))
+    assert not Opened(tmp_path / "a.wav").markers
+
+
 def test_a_cut_wav_says_so(tmp_path):
     soundfile.write(tmp_path / "a.wav", X.astype("i2"), 10_000)
     file = Opened(tmp_path / "a.wav", (tmp_path / "a.wav").read_bytes()[:-4001])
