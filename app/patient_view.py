@@ -17,7 +17,7 @@ from myofit.dsp.outcomes.tracking import Tracking
 from myofit.dsp.settings import Settings
 from myofit.dsp.sites import sites
 from myofit.dsp.stream import Stream
-from myofit.widgets.parts import column
+from myofit.widgets.parts import column, label, row
 from myofit.widgets.stage import Scene, Stage
 from myofit.widgets.stage_figures import FUTURE_S, PAST_S, Aim, Bar, Course
 from myofit.widgets.theme import channel_colour
@@ -25,6 +25,7 @@ from myofit.widgets.theme import channel_colour
 _HEADROOM = 1.1
 _MOST_BARS = 16
 _MARGIN = 36
+_WAY_OUT = "F11 or a double click closes this view. Esc also stops the hand."
 
 
 def present_scene(bench: Bench) -> Scene:
@@ -91,8 +92,9 @@ class PatientView(QWidget):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self._window, self._bench, self.stage = window, bench, Stage(PatientHand(bench))
-        layout = column(self.stage)
-        layout.setContentsMargins(_MARGIN, _MARGIN // 2, _MARGIN, _MARGIN)
+        layout = column(self.stage, row(None, label(_WAY_OUT, "muted")))
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(_MARGIN, _MARGIN // 2, _MARGIN, _MARGIN // 4)
         self.setLayout(layout)
         bench.ticked.connect(self._refresh)
 

@@ -8,7 +8,6 @@ from myofit.devices.sources import KINDS
 from myofit.dsp.settings import SPECS
 from myofit.widgets.words import ROLES, quantity
 
-ROLE_NAMES = {"close": "Closes", "open": "Opens", "emg": "EMG", "feedback": "Feedback", "other": "Not used"}
 _ORIGINS = {"measured": "Measured", "file": "Guessed from a file", "provisional": "Provisional"}
 _NONE = "None"
 

@@ -13,7 +13,7 @@ from myofit.dsp.errors import MyofitError
 from myofit.widgets import theme
 from myofit.widgets.parts import Button, action, label, row, set_icon, set_look
 
-_LONGEST_TITLE_PX = 210
+_LONGEST_TITLE_PX, _NARROWEST_PX = 210, 70
 
 
 class TopBar(QFrame):
@@ -51,6 +51,9 @@ class TopBar(QFrame):
             Button(self.stop, "danger"),
         )
         stop.setMinimumWidth(96)
+        self._hand_state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        for part in (self.patient, self.source, self._hand_state):  # they give way before Stop does
+            part.setMinimumWidth(_NARROWEST_PX)
         layout = row(
             self.patient, self.source, None, self._record_button, Button(self.mark), None, self._hand_state
         )

@@ -1,10 +1,14 @@
 """What every dialog has in common."""
 
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QPushButton, QVBoxLayout, QWidget
 
 from myofit.widgets.parts import Part, column
 
 _NARROWEST, _MARGIN, _GAP = 420, 16, 12
+_FRAME = QSize(16, 40)
+"""Room for the borders and the title that the system draws."""
 
 
 class Dialog(QDialog):
@@ -24,6 +28,10 @@ class Dialog(QDialog):
         layout.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
         self.setLayout(layout)
         return layout
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.resize(self.size().boundedTo(self.screen().availableSize() - _FRAME))
+        super().showEvent(event)
 
     def grow_to_fit(self) -> None:
         """Qt does not make room for a wrapped message by itself."""

@@ -37,7 +37,7 @@ class _Sketch(QWidget):
         return theme.series_colour(list(ROLES).index(self.role))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        rows, values = min_max(self._values, 0, self.width())
+        rows, values = min_max(self._values, 0, round(self.width() * self.devicePixelRatio()))
         known = values[np.isfinite(values)]
         if not known.size:
             return

@@ -32,6 +32,7 @@ class Listing(QTreeWidget):
         self.header().setStretchLastSection(stretch < 0)
         self.header().setSectionsMovable(False)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.setProperty("stretchesLast", stretch < 0)
         if stretch >= 0:
             self.header().setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
 

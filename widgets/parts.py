@@ -218,6 +218,7 @@ class Notice(QFrame):
         super().__init__()
         self.setObjectName("notice")
         self._picture, self._label = Picture("information-outline", 18, "accent"), label(wrap=True)
+        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)  # to copy a path
         self.line = row(self._picture)
         self.line.addWidget(self._label, 1)
         self.line.setContentsMargins(8, 6, 8, 6)

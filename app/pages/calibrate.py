@@ -87,6 +87,11 @@ class CalibratePage(Page):
         super().__init__(bench)
         self._stream: Stream | None = None
         self.go = self.command("Start this step", self._go, shortcut="F7")
+        self.on_to_rest = self.command(
+            "Go on to Rest", lambda: self.stages.setCurrentRow(STAGES.index(_REST))
+        )
+        self.on_to_rest.setIconText("Next: Rest")
+        self._go_button, self._next_button = Button(self.go), Button(self.on_to_rest)
         self.stages = QListWidget()
         self.stages.setAccessibleName("Steps")
         self.stages.setIconSize(QSize(20, 20))
@@ -107,14 +112,13 @@ class CalibratePage(Page):
 
         steps = Card("Steps", self.stages, self.picture)
         steps.setFixedWidth(190)
-        work = Card(
-            "", row(self._title, None, Button(self.go, "primary")), self._text, self.prompts.bar, self._views
-        )
+        top = row(self._title, None, self._go_button, self._next_button)
+        work = Card("", top, self._text, self.prompts.bar, self._views)
         work.body.setStretchFactor(self._views, 1)
         self._plane_note = label(look="muted", wrap=True)
         live = Card("Sites against each other", self.plane, self._plane_note)
         live.body.setStretchFactor(self.plane, 1)
-        live.setFixedWidth(330)
+        live.setFixedWidth(290)
         self.plane.setMaximumHeight(420)
         live.body.addStretch()
         self.setLayout(row(steps, column(work), live))
@@ -258,6 +262,11 @@ class CalibratePage(Page):
         self._text.setText(f"First do: {', '.join(waiting)}." if waiting else stage.text)
         self.go.setText(stage.button)
         self.go.setEnabled(not busy and not waiting)
+        tried = stage is _SITES and stage in self._takes
+        self.on_to_rest.setEnabled(stage is _SITES and not busy)
+        self._next_button.setVisible(stage is _SITES)
+        self._next_button.set_look("primary" if tried else "")
+        self._go_button.set_look("" if tried else "primary")
         for use in self.finder.use.values():
             use.setEnabled(stage is _SITES and not busy and len(stream.emg) > 1)
         self._views.setCurrentWidget(self.finder if stage is _SITES else self.result)

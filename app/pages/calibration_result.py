@@ -33,7 +33,8 @@ class CalibrationResult(QWidget):
         proposed: Proposed | None,
     ) -> None:
         rows, by_channel = [], {site.channel: site for site in sites(stream)}
-        for index, channel in enumerate(stream.channels):
+        in_use = [*by_channel, stream.feedback]
+        for index, channel in sorted(enumerate(stream.channels), key=lambda each: each[0] not in in_use):
             if channel.role == "other":
                 continue
             cells = [channel.name]

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QComboBox
 
 from myofit.app.bench import Bench
@@ -37,7 +38,8 @@ class LiveCard(Card):
         self.in_use.setToolTip("When off, the closing and opening sites control it, as set under Control.")
         self.in_use.clicked.connect(course.put_to_use)
         self.switches = {name: QCheckBox(SPECS[name].label) for name in GROUPS["Gestures"]}
-        self.header.addWidget(self.reading)
+        self.reading.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.header.addWidget(self.reading, 1000)
         self._pictures = row(self.hand, self.ring, gap=4)
         self.body.addLayout(self._pictures, 1)
         self.body.addWidget(self.probabilities, 100)
@@ -48,7 +50,7 @@ class LiveCard(Card):
             switch.setToolTip(SPECS[name].help)
             switch.clicked.connect(self._change_settings)
         self.body.setSpacing(6)
-        self.setFixedWidth(284)
+        self.setFixedWidth(268)
         for signal in (bench.source_changed, bench.settings_changed, bench.model_changed, course.changed):
             signal.connect(self._configure)
         self._configure()

@@ -13,26 +13,18 @@ from myofit.app.tasks import Task
 from myofit.devices.ports import Port, list_ports
 from myofit.devices.sound import SoundInput, list_inputs
 from myofit.devices.source import SourceSpec
+from myofit.devices.sources import KINDS
 from myofit.dsp.errors import MyofitError
 from myofit.widgets import theme
 from myofit.widgets.parts import Button, Card, Notice, icon_button, row
 
 _SCAN_MS = 2000
-_ICONS = {
-    "file": "file-outline",
-    "demo": "pulse",
-    "serial": "usb-port",
-    "bitalino": "bluetooth",
-    "sound": "microphone-outline",
-}
+_DISCOVERED = ("demo", "serial", "bitalino", "sound")
+_ICONS = {"demo": "pulse", "bitalino": "bluetooth", "sound": "microphone-outline"}
 _ISOLATE = (
     "Isolate the patient from the mains: run this computer on its battery, with no other cable plugged in."
 )
-_ADVICE = {
-    "serial": _ISOLATE,
-    "bitalino": _ISOLATE,
-    "sound": f"A sound card has no isolation of its own. {_ISOLATE}",
-}
+_ADVICE = {"demo": "", "sound": f"A sound card has no isolation of its own. {_ISOLATE}"}
 
 
 class _Entry(NamedTuple):
@@ -53,13 +45,13 @@ def _last_used() -> SourceSpec | None:
     stored = preferences.recall("source", dict[str, object]())
     match stored:
         case {
-            "kind": "serial" | "bitalino" | "sound" as kind,
+            "kind": str(kind),
             "port": str(port),
             "baud": int() | None as baud,
             "protocol": str() | None as protocol,
             "rate_hz": int() | float() | None as rate_hz,
             "channels": list(channels),
-        }:
+        } if kind in KINDS and kind != "demo":
             return SourceSpec(kind, port, baud, protocol, rate_hz, tuple(channels))
     return None
 
@@ -154,12 +146,17 @@ class SourceCard(Card):
             for port in self._ports
         ]
         entries += [_Entry(SourceSpec("sound", each.name), each.name, "Sound input") for each in self._inputs]
+        entries += [
+            _Entry(SourceSpec(name), kind.title, "Type its address, if it has one")
+            for name, kind in KINDS.items()
+            if name not in _DISCOVERED
+        ]
         if used := self._used:
             places = [at for at, entry in enumerate(entries) if _device(entry.spec) == _device(used)]
             if places:
                 entries[places[0]] = entries[places[0]]._replace(spec=used)
             else:
-                missing = self._scanned and used != self._bench.spec
+                missing = self._scanned and used != self._bench.spec and used.kind in _DISCOVERED
                 entries.append(
                     _Entry(used, used.port, "Used last; not found now" if missing else "Used last")
                 )
@@ -192,9 +189,8 @@ class SourceCard(Card):
             self._entries = entries
             self.devices.clear()
             for spec, title, detail in entries:
-                item = QListWidgetItem(
-                    theme.icon(_ICONS[spec.kind if spec else "file"], "muted"), f"{title}\n{detail}"
-                )
+                icon = _ICONS.get(spec.kind, "usb-port") if spec else "file-outline"
+                item = QListWidgetItem(theme.icon(icon, "muted"), f"{title}\n{detail}")
                 item.setToolTip(spec.port if spec else title)
                 self.devices.addItem(item)
         if self.devices.currentRow() != (place or 0):
@@ -214,7 +210,7 @@ class SourceCard(Card):
         self.form.setVisible(spec is not None)
         if spec:
             self.form.show_spec(spec)
-        self.advice.say(_ADVICE.get(spec.kind, "") if spec else "", "warn")
+        self.advice.say(_ADVICE.get(spec.kind, _ISOLATE) if spec else "", "warn")
         self._offer_connecting()
         self.chosen.emit()
 

@@ -14,6 +14,7 @@ from myofit.widgets.parts import guard_wheel
 
 _AUTOMATIC = "Automatic"
 _BITALINO = "bitalino"
+_ON_A_PORT = ("serial", _BITALINO)
 _HIGHEST_BAUD = 20_000_000
 _ELECTRODES = {1: "One site", 2: "Two sites", 8: "A ring of eight", 16: "A ring of sixteen"}
 _USUAL_ELECTRODES = 2
@@ -62,7 +63,7 @@ class SourceForm(QWidget):
 
     @property
     def _kind(self) -> str:
-        if self._device.kind in ("demo", "sound"):
+        if self._device.kind not in _ON_A_PORT:
             return self._device.kind
         return _BITALINO if self.board.currentData() == _BITALINO else "serial"
 
@@ -88,9 +89,9 @@ class SourceForm(QWidget):
             count = self.electrodes.currentData()
             return SourceSpec(channels=() if count == _USUAL_ELECTRODES else tuple(range(1, count + 1)))
         port = self._device.port or self.port.text().strip()
-        if not port:
+        if not port and kind in _ON_A_PORT:
             raise MyofitError("No port is given. Type its name, or choose a device from the list.")
-        baud = _number(self.baud, "baud rate", _HIGHEST_BAUD) if kind != "sound" else None
+        baud = _number(self.baud, "baud rate", _HIGHEST_BAUD) if kind in _ON_A_PORT else None
         return SourceSpec(
             kind,
             port,
@@ -102,10 +103,9 @@ class SourceForm(QWidget):
 
     def _arrange(self) -> None:
         kind = self._kind
-        has_port = kind in ("serial", _BITALINO)
         for editor, shown in (
-            (self.port, has_port and not self._device.port),
-            (self.board, has_port),
+            (self.port, kind not in ("demo", "sound") and not self._device.port),
+            (self.board, kind in _ON_A_PORT),
             (self.baud, kind == "serial"),
             (self.rate, kind != "demo"),
             (self.channels, kind != "demo"),

@@ -6,7 +6,7 @@ from datetime import date
 
 from PySide6.QtGui import QPainter
 
-from myofit.app.profile_changes import ROLE_NAMES, describe
+from myofit.app.profile_changes import describe
 from myofit.app.report.contents import Contents
 from myofit.app.report.plots import signal_plots
 from myofit.app.report.sheet import (
@@ -29,6 +29,7 @@ from myofit.dsp.outcomes.summary import PEAK_BINS, Quality, site_levels
 from myofit.dsp.placement import Place
 from myofit.dsp.response import reaction
 from myofit.dsp.settings import SPECS, Settings
+from myofit.widgets.words import ROLES
 
 NOT_STATED = "Not stated"
 _TITLE = Style(20, bold=True)
@@ -150,14 +151,14 @@ def _site(contents: Contents, control: Control, index: int) -> list[Block]:
 def _role(contents: Contents, control: Control, index: int) -> str:
     stream = contents.stream
     if index == stream.feedback:
-        return ROLE_NAMES["feedback"]
+        return ROLES["feedback"]
     if control.gestures:
         return "Gestures"
     site = CLOSE if index == stream.close else OPEN if index == stream.open else ""
     closes, opens = (control.made_by.get(movement) == site for movement in (CLOSE, OPEN))
     if closes and (opens or control.scheme == "auto_close"):
-        return "Both ways" if opens else ROLE_NAMES["open"]
-    return ROLE_NAMES["close" if closes else "open" if opens else "other"]
+        return "Both ways" if opens else ROLES["open"]
+    return ROLES["close" if closes else "open" if opens else "other"]
 
 
 def _level(value: float, unit: str, maximum: float, with_share: bool) -> str:

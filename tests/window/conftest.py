@@ -1,9 +1,12 @@
 import gc
+import time
 
 import pytest
+from PySide6.QtCore import QTimer
 
 from myofit.app.pages import source_card
 from myofit.app.window import MainWindow
+from myofit.devices import pace
 from myofit.devices.sound import SoundInput
 from myofit.devices.source import SourceSpec
 
@@ -57,9 +60,25 @@ def live_window(window, qtbot):
 
 
 @pytest.fixture
-def hurried(monkeypatch):
-    """The simulated patient and played files run at four times real time. Name it before `live_window`."""
-    from myofit.devices import pace
+def hurried(monkeypatch, qtbot):
+    """The simulated patient and played files run at four times real time. Name it before `live_window`.
 
-    start = pace.Pace.__init__
+    They give at most 0.2 s for each turn of the window's thread, so a busy machine misses no prompt.
+    """
+    start, wait, served = pace.Pace.__init__, pace.Pace.wait, set()
+
+    def wait_for_the_window(self):
+        if self in served:
+            time.sleep(0.002)
+            return 0
+        served.add(self)
+        return wait(self)
+
     monkeypatch.setattr(pace.Pace, "__init__", lambda self, rate_hz: start(self, 4 * rate_hz))
+    monkeypatch.setattr(pace.Pace, "wait", wait_for_the_window)
+    monkeypatch.setattr(pace, "_LARGEST_BLOCK_S", 0.2 / 4)
+    timer = QTimer(interval=10)
+    timer.timeout.connect(lambda: served.clear())
+    timer.start()
+    yield
+    timer.stop()

@@ -5,12 +5,16 @@ import pytest
 from PySide6.QtCore import Qt
 from support.boards import Bitalino, muscle_counts
 from support.sessions import make_session
+from support.signals import plain_stream
 from support.terminal import text_lines
 
 from myofit.app import preferences
+from myofit.devices.memory import MemoryRecording
+from myofit.devices.player import Player
 from myofit.devices.ports import Port, open_port
 from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
+from myofit.devices.sources import KINDS, SourceKind
 
 PATIENCE_MS = 30_000
 
@@ -141,6 +145,18 @@ def test_a_bitalino_is_known_by_its_ports_name(user, terminal, plugged_in):
     user.click(user.card.disconnect_button)
     user.wait(lambda: not board.streaming)
     assert not user.page.rows
+
+
+def test_a_new_kind_of_source_is_listed_connected_and_remembered(open_window, qtbot, monkeypatch):
+    silence = MemoryRecording(plain_stream(), np.zeros((60_000, 1)))
+    monkeypatch.setitem(KINDS, "ramp", SourceKind("Ramp", lambda spec: Player(silence)))
+    user = User(open_window(), qtbot)
+    user.choose("Ramp")
+    assert "Isolate the patient" in user.card.advice.text()
+    user.type(user.form.port, "left")
+    user.connect()
+    assert (user.bench.spec.kind, user.bench.spec.port) == ("ramp", "left") and user.card.chosen_is_connected
+    assert User(open_window(), qtbot).form.spec() == user.bench.spec
 
 
 def test_a_sound_card_gets_the_strongest_warning(user):

@@ -17,6 +17,7 @@ from myofit.app.page_stack import PAGES
 from myofit.app.patient_view import show_patient_view
 from myofit.app.patients import create_patient
 from myofit.dsp.events import Event
+from myofit.widgets.dialog import Dialog
 from myofit.widgets.hand import HandView
 from myofit.widgets.parts import Fold
 from myofit.widgets.words import quantity
@@ -170,3 +171,11 @@ def test_file_dialogs_share_a_folder_and_replace_only_what_they_asked_about(wind
 )
 def test_quantities_are_written_alike(value, unit, text):
     assert quantity(value, unit) == text
+
+
+def test_a_dialog_is_no_larger_than_the_screen(window):
+    dialog = Dialog(window, "Large")
+    dialog.resize(9000, 9000)
+    dialog.show()
+    assert dialog.size().boundedTo(dialog.screen().availableSize()) == dialog.size()
+    dialog.reject()

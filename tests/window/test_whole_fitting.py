@@ -33,7 +33,7 @@ def calibrate(window, qtbot):
     until(qtbot, page.go.isEnabled)
     assert "Good for closing" in page.finder.table.topLevelItem(0).text(4)
     QTest.mouseClick(page.finder.sketch, LEFT, pos=page.finder.sketch.point(Place(6, 0)).toPoint())
-    QTest.keyClick(page.stages, Qt.Key.Key_Down)
+    click(page, "Next: Rest")
     for button in ("Measure rest", "Measure effort"):
         click(page, button)
         until(qtbot, page.go.isEnabled)
