@@ -37,11 +37,12 @@ def moments(session: Session) -> list[Moment]:
         lengths = [int(gap.data["samples"]) for gap in gaps]
         stop, text = gaps[-1].sample + lengths[-1], f"{sum(lengths)} samples lost"
         found.append(Moment(gaps[0].sample / rate_hz, stop / rate_hz, "gap", text))
+    in_force = session.setup_at(-1).get("settings", {})
     for changes in _runs(session, "settings"):
-        at = changes[0].sample / rate_hz
-        found.append(
-            Moment(at, at, "change", _settings_text({k: v for e in changes for k, v in e.data.items()}))
-        )
+        at, sent = changes[0].sample / rate_hz, {k: v for event in changes for k, v in event.data.items()}
+        if changed := {name: value for name, value in sent.items() if value != in_force.get(name)}:
+            found.append(Moment(at, at, "change", _settings_text(changed)))
+        in_force = in_force | sent
     for event in session.events:
         if event.kind == "calibration" and event.data.get("origin") == "provisional":
             continue  # renewed every few seconds, and by nobody

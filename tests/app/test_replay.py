@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 from support.sessions import calibration, eventful, make_session, write_items
 
 from myofit.app.conversion import convert
+from myofit.app.moments import moments
 from myofit.app.replay import WhatIf, as_recorded, profile_at
 from myofit.app.verification import verify
 from myofit.devices.formats.opening import open_recording
@@ -39,6 +40,15 @@ def test_a_seek_gives_what_playing_from_the_start_gives(session, start):
     assert_array_equal(part.filtered, whole.filtered[start:])
     assert part.frames.tobytes() == whole.frames[whole.frames["sample"] > start].tobytes()
     assert part.edges == [edge for edge in whole.edges if edge.sample >= start]
+
+
+def test_only_settings_that_differ_from_those_in_force_are_listed(tmp_path):
+    whole = Settings().to_dict()
+    sent = {0: {"beta": 0.7}, 1500: whole | {"beta": 0.7}, 3000: whole, 4500: whole}
+    events = [Event(sample, "settings", data) for sample, data in sent.items()]
+    with Session(make_session(tmp_path / "s.h5", 5, events=events)) as session:
+        listed = [(moment.start_s, moment.text) for moment in moments(session)]
+    assert listed == [(0, "Feedback gain β: 0.7"), (3, "Feedback gain β: 0.5")]
 
 
 def test_the_profile_at_a_moment_has_what_was_in_force(session):
