@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from myofit.app import preferences
 from myofit.app.live_bench import LiveBench
 from myofit.app.patients import Entry, Patient
+from myofit.app.session_facts import long_date
 from myofit.app.setups import on_another_device
 from myofit.devices.profile import Profile, load_profile
 from myofit.devices.recording import Recording
@@ -175,5 +176,5 @@ class Bench(LiveBench):
         self.use_profile(
             profile,
             connect=not self.source or self.source.simulated,
-            note=f"Carrying on from the profile of {latest.when:%d %B %Y}.",
+            note=f"Carrying on from the profile of {long_date(latest.when)}.",
         )

@@ -1,10 +1,11 @@
 """Setting up an engine from a profile, for a live source or for a file."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from myofit.app.replay import profile_at
+from myofit.devices.formats.contents import Progress, no_progress
 from myofit.devices.profile import Profile
 from myofit.devices.recording import Recording
 from myofit.devices.session.reader import Session
@@ -61,9 +62,7 @@ def make_engine(stream: Stream, profile: Profile) -> Engine:
     return engine
 
 
-def file_engine(
-    recording: Recording, profile: Profile, progress: Callable[[float], None] = lambda share: None
-) -> Engine:
+def file_engine(recording: Recording, profile: Profile, progress: Progress = no_progress) -> Engine:
     """Unless the profile's calibration fits, the file gets one from a first pass. `progress` may raise."""
     engine, surveyed = make_engine(recording.stream, profile), 0
 

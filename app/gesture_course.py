@@ -184,7 +184,8 @@ class Course(QObject):
 
     def _keep(self, trial: Trial) -> None:
         try:
-            self._path = self._path or self._bench.patient.new_model_path()
+            if not (self._path and self._path.exists()):  # it may have been renamed, moved or binned since
+                self._path = self._bench.patient.new_model_path()
             save_model(trial.model, self._path, trial.examples, overwrite=True)
             self.kept = True
         except MyofitError as error:

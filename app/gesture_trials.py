@@ -1,13 +1,13 @@
 """A model with all that is measured of it, and the patient's own copy of it on disk."""
 
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from myofit.app.patients import Patient
+from myofit.devices.formats.contents import Progress
 from myofit.devices.model_file import load_examples, load_model
 from myofit.dsp.arrays import Floats
 from myofit.dsp.errors import MyofitError
@@ -38,12 +38,12 @@ class Trial:
         return [self.taught.places[self.taught.asked == index] for index in range(len(self.model.gestures))]
 
 
-def try_recipe(examples: Examples, recipe: Recipe, progress: Callable[[float], None]) -> Trial:
+def try_recipe(examples: Examples, recipe: Recipe, progress: Progress) -> Trial:
     examples = usable(examples, recipe)
     return try_model(train(examples, recipe), examples, progress)
 
 
-def try_model(model: Model, examples: Examples, progress: Callable[[float], None]) -> Trial:
+def try_model(model: Model, examples: Examples, progress: Progress) -> Trial:
     recipe, held_out = Recipe.of(model), None
     with suppress(MyofitError):
         examples = usable(examples, recipe)
