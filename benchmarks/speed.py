@@ -12,10 +12,11 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import scipy.signal
-from peers import best_time, timed
+from peers import in_turns, peer, seconds_for
 
 from myofit.devices.formats.opening import open_recording
 from myofit.dsp.control import Controller
@@ -56,10 +57,15 @@ def gestures(_):
         Recogniser(taught(), stream),
         stream.physical(counts[labels[1].start :][:200]).T.copy(),
     )
-    ours = best_time(lambda: recogniser.decide(window, window), 15, 100)
-    theirs = timed("libemg", windows=windows, labels=classes)
-    faster("One gesture decision, against LibEMG's HTD and LDA", ours, theirs["HTD"], 3)
-    faster("The same, against LS4 and LDA", ours, theirs["LS4"], 8)
+    with peer("libemg", windows=windows, labels=classes) as theirs:
+        ours, htd, ls4 = in_turns(
+            41,
+            lambda: seconds_for(lambda: recogniser.decide(window, window), 100),
+            lambda: theirs("HTD", 100),
+            lambda: theirs("LS4", 100),
+        )
+    faster("One gesture decision, against LibEMG's HTD and LDA", ours, htd, 3)
+    faster("The same, against LS4 and LDA", ours, ls4, 8)
 
 
 def offline(path):
@@ -78,23 +84,26 @@ def offline(path):
         for block in blocks:
             engine.process(block)
 
-    whole, control = best_time(process, 7), Controller.process
-    Controller.process = lambda *_: None
+    def without_control(calibration=None):
+        with patch.object(Controller, "process", lambda *_: None):
+            return seconds_for(lambda: process(calibration))
+
     calibration = guess_calibration(stream, lambda: blocks, settings)
-    envelope, calibrated = best_time(process, 15), best_time(lambda: process(calibration), 15)
-    Controller.process = control
     sos = scipy.signal.butter(4, (20, 450), "bandpass", fs=1000, output="sos")
-    bare = best_time(lambda: np.abs(scipy.signal.hilbert(scipy.signal.sosfilt(sos, signal))), 15)
-    biosppy = timed("biosppy", signal=signal)["emg"]
+    with peer("biosppy", signal=signal) as theirs:
+        envelope, calibrated, bare, biosppy = in_turns(
+            7,
+            without_control,
+            lambda: without_control(calibration),
+            lambda: seconds_for(lambda: np.abs(scipy.signal.hilbert(scipy.signal.sosfilt(sos, signal)))),
+            lambda: theirs("emg"),
+        )
     faster("Envelope and onsets of 10 minutes, with the first pass, against BioSPPy", envelope, biosppy, 2)
     faster("The same with a calibration in hand", calibrated, biosppy, None)
     faster("That, against one bare `sosfilt` and `hilbert`", calibrated, bare, None)
-    faster(
-        "With first pass, control law and hand, against NeuroKit2",
-        whole,
-        timed("neurokit2", signal=signal)["emg_process"],
-        25,
-    )
+    with peer("neurokit2", signal=signal) as theirs:
+        whole, neurokit2 = in_turns(1, lambda: seconds_for(process), lambda: theirs("emg_process"))
+    faster("With first pass, control law and hand, against NeuroKit2", whole, neurokit2, 25)
 
 
 def in_process(job):
@@ -125,9 +134,7 @@ def headless(_):
 def start(_):
     for package in ("app", "devices", "dsp", "widgets"):  # as an install does, and has done for the libraries
         compileall.compile_dir(HERE.parent / package, quiet=1)
-    ours, empty = np.min(
-        [[in_process(job)[0] for job in ("start_myofit", "start_empty")] for _ in range(7)], axis=0
-    )
+    ours, empty = in_turns(7, lambda: in_process("start_myofit")[0], lambda: in_process("start_empty")[0])
     result = f"{ours / empty:.2f} times as long ({ours:.2f} against {empty:.2f} s)"
     row("Start to first drawn signal, against an empty window", result, "1.5", ours / empty <= 1.5)
 
