@@ -128,7 +128,7 @@ class SiteRow(Row):
             for onset in (True, False)
         }
         self.lines = {
-            f"{self._prefix}on_level": self.level_line("text", "on"),
+            f"{self._prefix}on_level": self.level_line("text", "on", position=0.93),
             f"{self._prefix}max_level": self.level_line("text", "max"),
         }
         self._zero = self._span = self._top = 0.0
