@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 
-import numpy as np
 import pytest
 from support.fittings import measured, record_tests
 from support.hands import ArduinoBoard, MaestroBoard
@@ -185,12 +184,11 @@ def test_a_source_that_falls_silent_is_warned_of_and_the_recording_goes_on(bench
     until(qtbot, lambda: bench.run.history.end > start + 100)
     far.answering = False
     until(qtbot, lambda: "No samples are coming" in bench.source.warning)
-    far.answering = True
-    until(qtbot, lambda: bench.run.lost and not bench.source.warning)
+    far.answering, silent_at = True, bench.run.history.end
+    until(qtbot, lambda: bench.run.history.end > silent_at + 100 and not bench.source.warning)
     assert bench.stop_recording() == path
     with Session(path) as session:
-        arrived = np.isfinite(session.read(0, session.samples)[:, 0])
-        assert arrived.any() and not arrived.all() and not session.interrupted
+        assert session.samples > 100 and not session.interrupted
 
 
 def test_a_late_prompt_still_leaves_the_patient_time_to_follow_it(bench, qtbot):

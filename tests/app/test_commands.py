@@ -1,6 +1,7 @@
 """The command line as a whole, and the commands that run the engine."""
 
 import errno
+import io
 import itertools
 import json
 import subprocess
@@ -189,6 +190,20 @@ def test_a_calibration_that_does_not_fit_is_told(table, tmp_path, capsys, unit):
     save_profile(Profile(Settings(), calibration, None, channels, None, 1000.0), tmp_path / "p.json")
     assert main(["process", str(table), "--profile", str(tmp_path / "p.json")]) == 0
     assert ("guessed anew" in capsys.readouterr().err) == bool(unit)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "cp932", "ascii", None])
+def test_any_console_will_do_and_so_will_none(monkeypatch, encoding):
+    """Windows has legacy code pages, and gives pythonw no console."""
+    console = encoding and io.TextIOWrapper(io.BytesIO(), encoding)
+    with monkeypatch.context() as patched:
+        patched.setattr(sys, "stdout", console)
+        patched.setattr(sys, "stderr", console)
+        statuses = [main(["settings"]), main(["settings", "--set", "delay_ms=900"])]
+    assert statuses == [0, 1]
+    if console:
+        console.flush()
+        assert b"Feedback delay" in console.buffer.getvalue() and b"cannot be" in console.buffer.getvalue()
 
 
 def test_an_unforeseen_error_goes_to_the_log(monkeypatch, capsys):
