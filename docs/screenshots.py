@@ -30,6 +30,9 @@ def take_pictures(window) -> None:
         pages.go(name)
         return pages.page(name)
 
+    def force_n():
+        return bench.run.history.last_frame()["force_n"]
+
     bench.set_patient(create_patient("P001", "Right", "Transradial"))
     bench.connect_to(SourceSpec())
     wait(0.2)
@@ -54,8 +57,10 @@ def take_pictures(window) -> None:
     wait(11)
     window.top_bar.mark.trigger()
     wait(2)
-    wait(LONG_S, lambda: bench.run.history.last_frame()["force_n"] > 25)
-    wait(0.8)
+    wait(LONG_S, lambda: force_n() < 1)
+    wait(LONG_S, lambda: force_n() > 40)
+    wait(0.3)
+    gripping_s = bench.run.recorder.samples / bench.stream.rate_hz
     take("tune")
     bench.change_settings({"beta": 0.7})
     wait(8)
@@ -76,7 +81,9 @@ def take_pictures(window) -> None:
     page.stop.trigger()
 
     window.review(path)
-    wait(3)
+    wait(2)
+    pages.shown.replay.transport.seek(gripping_s)
+    wait(1)
     take("replay")
 
 

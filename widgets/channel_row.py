@@ -1,88 +1,22 @@
 """One channel on the Connect page: its name, role and kind, its raw trace, and the verdict on it."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
-from html import escape
+from functools import partial
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QWidget
 
-from myofit.dsp.arrays import Floats
-from myofit.dsp.quality import SPAN_S, Verdict
+from myofit.dsp.quality import Verdict
 from myofit.dsp.stream import Channel, Stream
 from myofit.widgets import theme
 from myofit.widgets.parts import Picture, column, guard_wheel, label, row, set_look
-from myofit.widgets.plots import Plots, min_max, pen, round_tick
-from myofit.widgets.words import KINDS, ROLES, handy_unit, unit_name, with_minus
+from myofit.widgets.raw_trace import RawTrace
+from myofit.widgets.words import KINDS, ROLES
 
 _LONGEST_NAME = 40
-_LARGEST_DRAWN = 1e15
-_HEADROOM = 0.6  # of the trace's swing, each side of its middle
-_CLEAR_OF_EDGE = 0.8
-_SHRINK = 0.9  # a frame, so that the scale does not jump when a burst scrolls out
-
-
-class _Preview(Plots):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setMinimumHeight(64)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._stream: Stream | None = None
-        self._index = 0
-        self._reach = 0.0
-        self._plot = self.add_plot()
-        self._plot.hideAxis("bottom")
-        self._plot.getAxis("left").setWidth(64)
-        self._plot.disableAutoRange()
-        self._plot.setXRange(-SPAN_S, 0, padding=0)
-        self.curve = self.add_curve(self._plot, "muted", connect="finite")
-        self.styled(self._colour)
-
-    def _colour(self) -> None:
-        if stream := self._stream:
-            self.curve.setPen(pen(lambda: theme.channel_colour(stream, self._index)))
-
-    def configure(self, stream: Stream, index: int) -> None:
-        self._stream, self._index, self._reach = stream, index, 0.0
-        self._name_unit(unit_name(stream.channels[index].unit))
-        self.curve.clear()
-        self._colour()
-
-    def _name_unit(self, unit: str) -> None:
-        if (axis := self._plot.getAxis("left")).labelText != escape(unit):
-            axis.setLabel(escape(unit))
-
-    def draw(self, counts: Floats, end: int) -> None:
-        if not self._stream:
-            return
-        channel = self._stream.channels[self._index]
-        places, extremes = min_max(counts, end - len(counts), self.width())
-        values = extremes * channel.scale + channel.offset
-        finite = values[np.abs(values) < _LARGEST_DRAWN]
-        if not len(finite):
-            self.curve.clear()
-            return
-        drawn = values.clip(-_LARGEST_DRAWN, _LARGEST_DRAWN)
-        self.curve.setData((places - end) / self._stream.rate_hz, drawn, connect="finite")
-        middle, swing = (finite.max() + finite.min()) / 2, np.ptp(finite)
-        least = 4 * abs(channel.scale) if channel.limits or not swing else 0
-        self._reach = max(_HEADROOM * swing, _SHRINK * self._reach, least)
-        self._plot.setYRange(middle - self._reach, middle + self._reach, padding=0)
-        factor, unit = handy_unit(abs(middle) + self._reach, channel.unit)
-        self._name_unit(unit)
-        ticks = _ticks(middle, _CLEAR_OF_EDGE * self._reach)
-        self._plot.getAxis("left").setTicks([[(tick, with_minus(f"{tick * factor:g}")) for tick in ticks]])
-
-
-def _ticks(middle: float, reach: float) -> list[float]:
-    """The lowest and highest round values in reach, and between them 0 or a round middle."""
-    step = round_tick(max(reach, abs(middle) * 1e-9))
-    low, high = math.ceil((middle - reach) / step), math.floor((middle + reach) / step)
-    between = 0 if low < 0 < high else low if (low + high) % 2 else (low + high) // 2
-    return [count * step for count in {low, between, high}]
+_LOWEST_TRACE = 64
 
 
 class ChannelRow(QWidget):
@@ -104,7 +38,8 @@ class ChannelRow(QWidget):
         self.verdict.setMinimumWidth(self.fontMetrics().horizontalAdvance("Humming at 60 Hz") + 4)
         self.remedy.setContentsMargins(26, 0, 0, 0)
         self._sign = Picture("timer-sand", 18)
-        self.preview = _Preview()
+        self.preview = RawTrace(with_axis=True)
+        self.preview.setMinimumHeight(_LOWEST_TRACE)
         number = label(str(index + 1), "muted")
         number.setFixedWidth(18)
         editors = row(number, self.name, self.role, self.kind, None, self._sign, self.verdict)
@@ -128,7 +63,8 @@ class ChannelRow(QWidget):
         self.name.setCursorPosition(0)
         self.role.setCurrentIndex(self.role.findData(channel.role))
         self.kind.setCurrentIndex(self.kind.findData(channel.kind))
-        self.preview.configure(stream, self._index)
+        self.preview.tint = partial(theme.channel_colour, stream, self._index)
+        self.preview.start_again(channel)
 
     def set_editable(self, editable: bool) -> None:
         for editor in (self.name, self.role, self.kind):

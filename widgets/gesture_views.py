@@ -19,6 +19,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _MOST_POINTS = 120
+_NEAR_TOP = 0.85
 _NAME_ROOM = (0.45, 0.1)  # as shares of the width and the height
 
 
@@ -137,12 +138,9 @@ class Projection(Plots):
         crowded = (np.abs(places[:, None] - places) < _NAME_ROOM).all(axis=2).sum(axis=1) > 1
         for index, (cloud, tint) in enumerate(zip(clouds, gesture_tints(names), strict=True)):
             self._clouds.addPoints(pos=cloud, brush=resolve(tint, 0.45))
-            if crowded[index]:
-                text = pg.TextItem(str(index + 1), theme.colour("text"), anchor=(0.5, 0.5))
-            else:  # this anchor keeps a name at the edge inside the picture
-                text = pg.TextItem(
-                    gesture_title(names[index]), theme.colour("text"), anchor=(places[index, 0], 1.2)
-                )
+            name = str(index + 1) if crowded[index] else gesture_title(names[index])
+            across, up = places[index]  # the anchor keeps a name off its cloud, and inside the picture
+            text = pg.TextItem(name, theme.colour("text"), anchor=(across, -0.2 if up > _NEAR_TOP else 1.2))
             font.setBold(bool(crowded[index]))
             text.setFont(font)
             text.setPos(QPointF(*middles[index]))

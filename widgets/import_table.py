@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from myofit.dsp.arrays import Floats
@@ -14,7 +13,8 @@ from myofit.dsp.kinds import kind_for
 from myofit.dsp.stream import Channel, Role
 from myofit.widgets import theme
 from myofit.widgets.parts import guard_wheel, row
-from myofit.widgets.plots import min_max, pen
+from myofit.widgets.plots import Tint
+from myofit.widgets.raw_trace import RawTrace
 from myofit.widgets.words import KINDS, ROLES
 
 _SINGLE_ROLES = ("close", "open", "feedback")
@@ -23,30 +23,19 @@ _WIDTHS = {_NUMBER: 64, _NAME: 210, _ROLE: 136, _KIND: 158}
 _ROW_HEIGHTS = (40, 130)
 _USUAL_HEIGHT = 320
 _MARGIN = 5
+_SKETCH_COLUMNS = 1000
 
 
-class _Sketch(QWidget):
-    def __init__(self, values: Floats) -> None:
-        super().__init__()
-        self._values = values
-        self.role: Role = "other"
+def _sketch(values: Floats) -> RawTrace:
+    trace = RawTrace(with_axis=False)
+    trace.draw(values, len(values), max(len(values), 1), _SKETCH_COLUMNS)
+    return trace
 
-    def _colour(self) -> QColor:
-        if self.role in ("feedback", "other"):
-            return theme.colour("feedback" if self.role == "feedback" else "muted")
-        return theme.series_colour(list(ROLES).index(self.role))
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        rows, values = min_max(self._values, 0, round(self.width() * self.devicePixelRatio()))
-        known = values[np.isfinite(values)]
-        if not known.size:
-            return
-        area = self.rect().adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
-        shares = (values - known.min()) / np.ptp(known) if np.ptp(known) else values * 0 + 0.5
-        x = area.left() + rows / max(1, rows[-1]) * area.width()
-        with QPainter(self) as painter:
-            painter.setPen(pen(self._colour))
-            painter.drawPath(pg.arrayToQPath(x, area.bottom() - shares * area.height(), connect="finite"))
+def _tint(role: Role) -> Tint:
+    if role in ("feedback", "other"):
+        return "feedback" if role == "feedback" else "muted"
+    return partial(theme.series_colour, list(ROLES).index(role))
 
 
 class ImportTable(QTableWidget):
@@ -62,7 +51,7 @@ class ImportTable(QTableWidget):
         self.channels: list[Channel] = []
         self.roles: list[QComboBox] = []
         self.kinds: list[QComboBox] = []
-        self._sketches: list[_Sketch] = []
+        self._sketches: list[RawTrace] = []
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -81,7 +70,7 @@ class ImportTable(QTableWidget):
         )
         self.setRowCount(len(channels))
         self.channels = list(channels)
-        self._sketches = [_Sketch(values) for values in sketches]
+        self._sketches = [_sketch(values) for values in sketches]
         self.roles, self.kinds = [], []
         for index, (channel, number) in enumerate(zip(channels, numbers, strict=True)):
             self.setItem(index, _NUMBER, QTableWidgetItem(f" {number}"))
@@ -130,5 +119,5 @@ class ImportTable(QTableWidget):
                 box.addItem(title, each)
         box.setCurrentIndex(box.findData(kind))
         box.setVisible(role != "other")
-        self._sketches[index].role = role
+        self._sketches[index].tint = _tint(role)
         self._sketches[index].update()

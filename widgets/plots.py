@@ -18,7 +18,7 @@ from myofit.widgets.words import with_minus
 Tint = str | Callable[[], QColor]
 """A theme colour's name, or a function that gives the colour."""
 
-_AXIS_FONT_PIXELS = 11
+AXIS_FONT_PIXELS = 11
 
 
 def resolve(tint: Tint, opacity: float = 1.0) -> QColor:
@@ -91,7 +91,7 @@ class Plots(pg.GraphicsLayoutWidget):
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         font = self.font()
-        font.setPixelSize(_AXIS_FONT_PIXELS)
+        font.setPixelSize(AXIS_FONT_PIXELS)
         for side, text in (("left", left), ("bottom", bottom)):
             axis = plot.getAxis(side)
             axis.enableAutoSIPrefix(False)

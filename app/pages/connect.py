@@ -73,11 +73,11 @@ class ConnectPage(Page):
             self.notice.say(run.source.warning, "warn")
         else:
             self.notice.say("End the recording to change the channels." * self.bench.recording)
-        end = run.history.end
-        counts = run.history.counts(end - round(SPAN_S * run.engine.stream.rate_hz), end)
+        end, span = run.history.end, round(SPAN_S * run.engine.stream.rate_hz)
+        counts = run.history.counts(end - span, end)
         for index, each in enumerate(self.rows):
             if not each.visibleRegion().isEmpty():
-                each.preview.draw(counts[:, index], end)
+                each.preview.draw(counts[:, index], end, span, each.preview.width())
 
     def close_down(self) -> None:
         self.source.close_down()

@@ -77,7 +77,7 @@ class Results(QWidget):
         card = Card("Models", table)
         card.header.addWidget(self.compare_button)
         card.header.addWidget(self.features)
-        card.setFixedSize(440, 238)
+        card.setFixedSize(452, 238)
         return card
 
     def _choose(self, item: Row) -> None:

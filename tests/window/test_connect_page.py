@@ -7,6 +7,7 @@ from support.boards import Bitalino, muscle_counts
 from support.sessions import make_session
 from support.signals import plain_stream
 from support.terminal import text_lines
+from support.user import pixels_of
 
 from myofit.app import preferences
 from myofit.devices.memory import MemoryRecording
@@ -15,6 +16,7 @@ from myofit.devices.ports import Port, open_port
 from myofit.devices.session.reader import Session
 from myofit.devices.source import SourceSpec
 from myofit.devices.sources import KINDS, SourceKind
+from myofit.widgets import theme
 
 PATIENCE_MS = 30_000
 
@@ -73,7 +75,8 @@ def test_a_board_plugged_in_later_is_listed_recognised_previewed_and_judged(user
     rows = user.page.rows
     user.wait(lambda: [each.verdict.text() for each in rows] == ["Good signal", "Humming at 50 Hz", "Flat"])
     assert "reference electrode" in rows[1].remedy.text()
-    assert set(rows[2].preview.curve.getData()[1]) == {512}
+    assert set(rows[2].preview.values) == {512}
+    assert pixels_of(rows[0].preview, theme.series_colour(0)) > 100
 
     run = user.bench.run
     user.connect()
