@@ -15,11 +15,13 @@ from myofit.dsp.stream import MAX_CHANNELS, Channel, Role
 
 _LINES_TO_RECOGNISE = 5
 _LONGEST_LINE = 4096
+_BULK_BYTES = 150  # from here on NumPy's parser is quicker than a loop
 _SEPARATORS = bytes.maketrans(b",;\t", b"   ")
 _LABEL = re.compile(rb"\s*([^:=]*?)\s*[:=]\s*(\S+)")
 _OVERFLOW = re.compile(rb"\bovf\b(?![:=])")
 _NAME = re.compile(r"[^\W\d][\w ()\[\]/%.-]*")
 _NUMERIC = b"0123456789+-. "
+_WHOLE = b"0123456789- "
 _PRINTABLE = bytes(range(32, 127))
 
 
@@ -70,6 +72,8 @@ class TextDecoder(Decoder):
     def feed(self, data: bytes) -> Floats:
         *lines, tail = (self._tail + data.translate(_SEPARATORS)).replace(b"\r", b"\n").split(b"\n")
         self._tail = tail[:_LONGEST_LINE]
+        if len(data) >= _BULK_BYTES and (plain := self._plain_rows(lines)) is not None:
+            return plain
         rows: list[list[float]] = []
         for text in lines:
             self._lines_seen += 1
@@ -84,6 +88,20 @@ class TextDecoder(Decoder):
             else:
                 rows += [[math.nan] * len(self.channels)] * self._samples_spoilt(text)
         return np.array(rows) if rows else np.empty((0, len(self.channels)))
+
+    def _plain_rows(self, lines: list[bytes]) -> Floats | None:
+        """The samples, if every line is the known count of whole numbers."""
+        lines = list(filter(bytes.strip, lines))
+        if not (lines and self.channels) or self._model.labels or b"".join(lines).translate(None, _WHOLE):
+            return None
+        try:
+            rows = np.loadtxt(lines, np.int64, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        if rows.shape[1] != len(self.channels):
+            return None
+        self._model = _parse(lines[-1].strip())
+        return rows.astype(float)
 
     def _learn(self, line: _Line) -> list[list[float]]:
         agreeing = self._agreeing

@@ -323,3 +323,23 @@ def test_odd_lines_in_mid_stream():
     )
     nan = np.nan
     np.testing.assert_array_equal(rows, [[nan, 1], [2, nan], [nan, -3], *[[nan, nan]] * 3, [99999, 200]])
+
+
+@pytest.mark.parametrize("channels", [1, 3, 32])
+def test_text_reads_the_same_in_bulk_as_line_by_line(channels):
+    rng = np.random.default_rng(channels)
+    lines = [b",".join(b"%d" % value for value in row) for row in rng.integers(-999, 9999, (3000, channels))]
+    odd = [b"", b" ", b"-", b"1-2", b"7.5", b"ovf", b"ready", b"9" * 30, b"1,2", b"\xff12", b"#1", b"a:1"]
+    for at, text in zip(range(100, 3000, 120), odd * 2, strict=False):
+        lines[at] = text if at < 1500 else lines[at] + text
+    data, one_by_one = b"\r\n".join(lines) + b"\r\n", decoder_of("text")
+    expected = [
+        rows
+        for line in lines
+        for rows in (one_by_one.feed(bytes([byte])) for byte in line + b"\n")
+        if len(rows)
+    ]
+    bulk = decoder_of("text")
+    found = [rows for at in range(0, len(data), 1000) if len(rows := bulk.feed(data[at : at + 1000]))]
+    np.testing.assert_array_equal(np.concatenate(found), np.concatenate(expected))
+    assert len(np.concatenate(found)) > 2980
