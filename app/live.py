@@ -46,7 +46,7 @@ class LiveRun:
         self.guard: Guard | None = None
         self.lost = 0
         self.loss_estimated = False
-        self._behind_s = 0.0
+        self.behind_s = 0.0
         """How much signal has come while this thread was at work, and is still waiting."""
         self.error = ""
         """Why the run broke off, for the user."""
@@ -174,9 +174,9 @@ class LiveRun:
         started, worked, may_wait = time.perf_counter(), time.thread_time(), not self.source.backlogged
         block = self.source.read()
         spent = min(time.perf_counter() - started, _LONGEST_STEP_S)
-        self._behind_s += min(spent, time.thread_time() - worked) if may_wait else spent
+        self.behind_s += min(spent, time.thread_time() - worked) if may_wait else spent
         if block is not None and not (len(block.samples) or block.lost or self.source.backlogged):
-            self._behind_s = 0.0
+            self.behind_s = 0.0
         return block
 
     def _skip(self, block: Block) -> None:
@@ -196,15 +196,15 @@ class LiveRun:
             if self._stopping:
                 return
             self._step(counts[start : start + self._piece])
-            if self._behind_s > _MOST_BEHIND_S:
+            if self.behind_s > _MOST_BEHIND_S:
                 raise MyofitError(f"This computer cannot keep up with the signal. {LIGHTEN}")
 
     def _step(self, counts: Floats) -> None:
         engine, started = self.engine, time.perf_counter()
-        self._behind_s = max(0.0, self._behind_s - len(counts) / engine.stream.rate_hz)
+        self.behind_s = max(0.0, self.behind_s - len(counts) / engine.stream.rate_hz)
         output = engine.process(counts)
         if guard := self.guard:
-            guard.feed(counts, output.frames, engine.settings, engine.calibration, self._behind_s)
+            guard.feed(counts, output.frames, engine.settings, engine.calibration, self.behind_s)
         if len(counts):
             kept = compact(counts)
             self.history.add(kept, output)
@@ -213,7 +213,7 @@ class LiveRun:
             self._hop_done.set()
         if engine.sample >= self._checkpoint_due:
             self._save_state()
-        self._behind_s += min(time.perf_counter() - started, _LONGEST_STEP_S)
+        self.behind_s += min(time.perf_counter() - started, _LONGEST_STEP_S)
 
     def _save_state(self) -> None:
         self._tape.put(self.engine.checkpoint())

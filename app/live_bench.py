@@ -33,6 +33,8 @@ from myofit.dsp.stream import Channel, Stream
 
 _TICK_MS, _AWAIT_HOP_S = 24, 0.008
 """Painting holds the interpreter, so a frame starts just after a hop and is over before the next."""
+_STRAINED_S, _STRAINED_TICK_MS = 0.05, 250
+"""While the run is this far behind its signal, frames give way to it."""
 _ALARM_S = 20.0
 
 
@@ -220,7 +222,8 @@ class LiveBench(QObject):
     def _tick(self) -> None:
         if run := self.run:
             run.await_hop(_AWAIT_HOP_S)
-            self._timer.start()
+            strained = run.behind_s > _STRAINED_S and not run.ended.is_set()
+            self._timer.start(_STRAINED_TICK_MS if strained else _TICK_MS)
             guessing = self.calibration is None or self.calibration.origin == "provisional"
             if guessing and run.engine.calibration is not self.calibration:
                 self.calibration = run.engine.calibration

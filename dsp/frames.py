@@ -69,7 +69,8 @@ def frame_dtype(channels: int) -> np.dtype:
 @cache
 def control_dtype(row: np.dtype) -> np.dtype:
     """A view of these rows in which the CONTROL_FIELDS are one array, `control`, to be filled at once."""
-    offset = (row.fields or {})[next(iter(CONTROL_FIELDS))][1]
+    assert row.fields
+    offset = row.fields[next(iter(CONTROL_FIELDS))][1]
     formats = [("f8", len(CONTROL_FIELDS))]
     return np.dtype({"names": ["control"], "formats": formats, "offsets": [offset], "itemsize": row.itemsize})
 

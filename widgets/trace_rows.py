@@ -52,7 +52,8 @@ class Row:
         self._caption.setPos(AXIS_WIDTH + 3, 0)
         self._caption.document().setDocumentMargin(1)
         self._caption.setZValue(1000)
-        self._caption.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        for steady in (self._caption, self.plot.getAxis("left"), self.plot.getAxis("bottom")):
+            steady.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self._words = title, legend
         view.styled(self._write_caption)
         view.styled(lambda: self.plot.vb.setBorder(pen("grid")))
