@@ -13,6 +13,7 @@ from myofit.app.report import fitting, outcome
 from myofit.app.report.contents import Contents
 from myofit.app.report.searchable import relabelled, unprintable
 from myofit.app.report.sheet import FINE, SMALL, WIDTH, Block, heading, paragraph, rule, write
+from myofit.app.session_facts import long_date
 from myofit.devices.atomic import writing
 from myofit.dsp.errors import MyofitError
 from myofit.dsp.gestures.model import Model
@@ -125,10 +126,10 @@ def _place(painter: QPainter, block: Block, top: float) -> None:
 
 def _footer(contents: Contents, page: str) -> Block:
     """A loose page still says whose it is."""
-    day = fitting.long_date(contents.when) if contents.when else ""
+    day = long_date(contents.when) if contents.when else ""
     about = " · ".join(filter(None, ("Fitting report", contents.code, day, "SIMULATED" * contents.simulated)))
 
-    made = f"Myofit {version('myofit')}, {fitting.long_date(date.today())} · {page}"
+    made = f"Myofit {version('myofit')}, {long_date(date.today())} · {page}"
 
     def draw(painter: QPainter) -> None:
         rule(painter, 0)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from datetime import date
 
 from PySide6.QtGui import QPainter
 
@@ -24,6 +23,7 @@ from myofit.app.report.sheet import (
     rule,
     write,
 )
+from myofit.app.session_facts import long_date
 from myofit.dsp.outcomes.control import CLOSE, OPEN, Control
 from myofit.dsp.outcomes.summary import PEAK_BINS, Quality, site_levels
 from myofit.dsp.placement import Place
@@ -47,10 +47,6 @@ _GUESSED = {
     "file": "The levels were guessed from the recording, not measured in a calibration.",
     "none": "There is no calibration, so no levels can be given.",
 }
-
-
-def long_date(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
 
 
 def cautions(contents: Contents) -> list[str]:
