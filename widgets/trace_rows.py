@@ -181,7 +181,7 @@ class LanesRow(Row):
     """The muscle channels that are not sites, each in a lane as high as its calibrated maximum."""
 
     def __init__(self, view: Plots, stream: Stream, indices: list[int]) -> None:
-        super().__init__(view, "each to its max.", "Further EMG")
+        super().__init__(view, "channel", "Further EMG", ("each to its maximum", "muted"))
         self.weight = min(5 + len(indices), 16)
         self._indices = indices
         self._curves = [
