@@ -25,7 +25,7 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Checkpoint, Chunk, Event
 
 CHECKPOINT_S = 10
-_BATCH_S = 0.02
+_BATCH_S, _UNHURRIED_S = 0.02, 0.1
 _EARLY_S = 0.0015
 """Waking for every packet costs as much as the engine, so it sleeps until this long before a hop."""
 _PIECE_S = 0.25
@@ -40,10 +40,15 @@ class LiveRun:
     Only the control thread touches the engine; others may read its settings, calibration and model.
     """
 
-    def __init__(self, source: Source, engine: Engine, most_samples: int = sys.maxsize) -> None:
+    def __init__(
+        self, source: Source, engine: Engine, most_samples: int = sys.maxsize, unhurried: bool = False
+    ) -> None:
+        """If no hand or plot waits for a hop, an `unhurried` run saves work by doing several at once."""
         self.source, self.engine = source, engine
         self.history = History(engine.stream)
         self.guard: Guard | None = None
+        self.received = 0
+        """How many samples the source has given or owned up to."""
         self.lost = 0
         self.loss_estimated = False
         self.behind_s = 0.0
@@ -51,7 +56,7 @@ class LiveRun:
         self.error = ""
         """Why the run broke off, for the user."""
         self.ended = threading.Event()
-        self._most_samples = most_samples
+        self._most_samples, self._unhurried = most_samples, unhurried
         self._tape = Tape(engine.checkpoint(), engine.stream)
         self.listeners = self._tape.listeners
         """Each gets every chunk, event and checkpoint, on the control thread: add only a queue's `append`."""
@@ -152,12 +157,13 @@ class LiveRun:
     def _read(self) -> bool:
         """Gather samples until a hop is complete, then run the engine. False when the source has ended."""
         stream = self.engine.stream
-        wanted = min(self.engine.wanted, _BATCH_S * stream.rate_hz, self._most_samples - self.engine.sample)
+        wanted = min(self.engine.wanted, _BATCH_S * stream.rate_hz)
+        if self._unhurried:
+            wanted = _UNHURRIED_S * stream.rate_hz
+        wanted = min(wanted, self._most_samples - self.engine.sample)
         parts = [np.zeros((0, len(stream.channels)))]
-        time.sleep(max(0, self._caught_up_at + wanted / stream.rate_hz - _EARLY_S - time.perf_counter()))
+        self._rest(wanted)
         while (block := self._next_block()) is not None:
-            if 0 < len(block.samples) <= 2 * _EARLY_S * stream.rate_hz:  # so there is no backlog
-                self._caught_up_at = time.perf_counter()
             if block.lost:
                 self._advance(np.concatenate(parts))
                 self._skip(block)
@@ -166,8 +172,16 @@ class LiveRun:
             wanted -= len(block.samples) + block.lost
             if wanted <= 0 or not len(block.samples):
                 break
+            if self._unhurried:
+                self._rest(wanted)
         self._advance(np.concatenate(parts))
         return block is not None
+
+    def _rest(self, wanted: float) -> None:
+        """Sleep until so many more samples have nearly come, but never so long that a port overflows."""
+        due = self._caught_up_at + min(wanted / self.engine.stream.rate_hz, _BATCH_S)
+        if (idle_s := due - _EARLY_S - time.perf_counter()) > 0:
+            time.sleep(idle_s)
 
     def _next_block(self) -> Block | None:
         """Decoding samples puts the run behind; waiting for them does not."""
@@ -175,8 +189,15 @@ class LiveRun:
         block = self.source.read()
         spent = min(time.perf_counter() - started, _LONGEST_STEP_S)
         self.behind_s += min(spent, time.thread_time() - worked) if may_wait else spent
-        if block is not None and not (len(block.samples) or block.lost or self.source.backlogged):
+        if block is None:
+            return None
+        self.received += len(block.samples) + block.lost
+        if self.source.backlogged:
+            return block
+        if not len(block.samples) and not block.lost:
             self.behind_s = 0.0
+        elif 0 < len(block.samples) <= 2 * _EARLY_S * self.engine.stream.rate_hz:  # so there is no backlog
+            self._caught_up_at = time.perf_counter()
         return block
 
     def _skip(self, block: Block) -> None:

@@ -108,7 +108,7 @@ def control(folder):
 
 
 def headless(folder):
-    """The share of a core that reading, the engine and the recorder take, and the reading alone."""
+    """The share of a core for reading, engine and recorder: as `myofit record` runs them, and hop by hop."""
     from contextlib import closing
 
     from board import Board
@@ -117,24 +117,21 @@ def headless(folder):
     from myofit.devices.sources import make_source
     from myofit.dsp.engine import Engine
 
-    with Board(folder) as board, closing(make_source(board.spec)) as source:
-        stream, read, reading = source.open(), source.read, [0.0]
+    def share(board, unhurried):
+        with closing(make_source(board.spec)) as source:
+            stream = source.open()
+            run = LiveRun(source, Engine(stream, None, board.calibration(stream)), unhurried=unhurried)
+            run.start_recording(folder / "session.h5", {}, overwrite=True)
+            run.start()
+            time.sleep(2)
+            before = time.process_time()
+            time.sleep(SECONDS)
+            used = time.process_time() - before
+            run.stop()
+        return used / SECONDS
 
-        def timed_read():
-            started, block = time.thread_time(), read()
-            reading[0] += time.thread_time() - started
-            return block
-
-        source.read = timed_read
-        run = LiveRun(source, Engine(stream, None, board.calibration(stream)))
-        run.start_recording(folder / "session.h5", {})
-        run.start()
-        time.sleep(2)
-        used, reading[0] = time.process_time(), 0.0
-        time.sleep(SECONDS)
-        shares = {"whole": (time.process_time() - used) / SECONDS, "reading": reading[0] / SECONDS}
-        run.stop()
-    return shares
+    with Board(folder) as board:
+        return {"record": share(board, True), "each_hop": share(board, False)}
 
 
 def start_myofit(_):

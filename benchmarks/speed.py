@@ -125,10 +125,9 @@ def window(_):
 
 
 def headless(_):
-    whole, reading = in_process("headless")[1].values()
-    share = whole - reading
-    row("Live engine and recorder, 8 channels at 1 kHz", f"{share:.3f} of a core", "0.1", share < 0.1)
-    row("The same with reading a serial line every millisecond", f"{whole:.3f} of a core", "", None)
+    share, each_hop = in_process("headless")[1].values()
+    row("Reading, engine and recorder with no window", f"{share:.3f} of a core", "0.1", share < 0.1)
+    row("The same hop by hop, as for a hand", f"{each_hop:.3f} of a core", "", None)
 
 
 def start(_):

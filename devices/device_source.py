@@ -73,7 +73,7 @@ class DeviceSource(Source):
                 time.sleep(READ_TIMEOUT_S)
         block = self._ready.popleft() if self._ready else Block(self._nothing)
         connection = self._connection
-        self.backlogged = bool(connection and connection.backlogged)
+        self.backlogged = bool(self._ready or (connection and connection.backlogged))
         return block
 
     def send(self, data: bytes) -> None:

@@ -2,7 +2,7 @@
 
 import time
 
-_TICK_S = 0.005
+_TICK_S = 0.002
 _LARGEST_BLOCK_S = 0.25
 
 
@@ -19,10 +19,9 @@ class Pace:
 
     def wait(self) -> int:
         """Wait a moment unless behind, and say how many more samples are due."""
-        most = max(1, round(_LARGEST_BLOCK_S * self._rate_hz))
-        if self._due() < most:
+        if self._due() < max(1, _TICK_S * self._rate_hz):
             time.sleep(_TICK_S)
-        count = min(self._due(), most)
+        count = min(self._due(), max(1, round(_LARGEST_BLOCK_S * self._rate_hz)))
         self._given += count
         return count
 

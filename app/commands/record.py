@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> Result:
         stream = with_roles(source.open(), profile)
         opened = time.perf_counter()
         wanted = max(1, round(args.seconds * stream.rate_hz))
-        live = LiveRun(source, make_engine(stream, profile), wanted)
+        live = LiveRun(source, make_engine(stream, profile), wanted, unhurried=True)
         recorder = live.start_recording(args.out, {}, overwrite=args.force)
         notes = [
             *source.notes,
@@ -77,7 +77,7 @@ def _watch(live: LiveRun, recorder: Recorder, seconds: float, arrivals: deque[tu
     started = heard = time.perf_counter()
     seen, told = 0, set[str]()
     while not live.ended.wait(_LOOK_S) and not recorder.error:
-        now, end = time.perf_counter(), live.history.end
+        now, end = time.perf_counter(), live.received
         if (warning := live.source.warning) and warning not in told:
             told.add(warning)
             tell(warning)
