@@ -2,14 +2,17 @@
 
     python benchmarks/soak.py day      8 hours of signal, as fast as they go
     python benchmarks/soak.py window   20 minutes in real time, with sliders, pages and drop-outs
+    python benchmarks/soak.py heavy    the same on 32 channels at 5 kHz
+    python benchmarks/soak.py sound    the same on 48 kHz sound, without drop-outs; source .ci/sound-server first
     python benchmarks/soak.py load     heavier and heavier streams, until the window cannot keep up
 
-`--minutes` shortens the first two. `sound` runs `window` on a 48 kHz input named `pulse`.
+`--minutes` shortens all but the last.
 """
 
 import argparse
 import itertools
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -28,7 +31,8 @@ from myofit.devices.source import Block, Source, SourceSpec
 from myofit.dsp.engine import Engine
 from myofit.dsp.stream import Channel, Stream, site_role
 
-LOADS = [(32, 5000), (64, 5000)]
+LEVEL_WITHIN = 0.02  # of the second quarter's peak, for the last quarter's
+LOADS = [(32, 5000), (48, 5000), (64, 5000)]
 SLIDERS = {
     "window_ms": (40, 120),
     "overlap": (0.5, 0.85),
@@ -50,17 +54,26 @@ def leftovers():
     )
 
 
-def report(memory, path, lost, sent, before):
+def report(memory, path, lost, due, before):
+    """`due` is how many samples the clock says there should be, which is known to half a second."""
     with Session(path) as session:
         empty = sum(int(np.isnan(block).all(axis=1).sum()) for block in session.blocks())
         gaps = sum(event.data["samples"] for event in session.events if event.kind == "gap")
-        print(
-            f"Samples: {session.samples:,} of {sent:,}; {empty:,} empty, {gaps:,} in gaps, {lost:,} counted"
-        )
-    quarters = ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(memory), 4))
-    print(f"Memory in each quarter of the run: {quarters} MB")
+        samples, slack = session.samples, session.stream.rate_hz / 2
+    peaks = [part.max() for part in np.array_split(np.array(memory), 4)]
+    print(f"Samples: {samples:,} of {due:,}; {empty:,} empty, {gaps:,} in gaps, {lost:,} counted")
+    print(f"Most memory in each quarter of the run: {', '.join(f'{peak:.0f}' for peak in peaks)} MB")
     print(f"Threads and open ports or sessions: {before} before, {leftovers()} after")
-    main(["verify", str(path)])
+    checks = {
+        "every loss counted": empty == gaps == lost and abs(samples - due) < slack,
+        "nothing left open": leftovers() == before,
+        "memory under 400 MB": max(peaks) < 400,
+        "memory level": peaks[3] < (1 + LEVEL_WITHIN) * peaks[1],
+        "replay": main(["verify", str(path)]) == 0,
+    }
+    if failed := [name for name, passed in checks.items() if not passed]:
+        sys.exit(f"Failed: {', '.join(failed)}")
+    print("Passed")
 
 
 class Hurried(Source):
@@ -128,15 +141,25 @@ def use(spec, minutes, pull_cable):
         return memory, path, bench.run.lost, due
 
 
-def window(folder, minutes):
-    with Board(folder) as board:
+def heavy(folder, minutes):
+    window(folder, minutes, *LOADS[0])
+
+
+def window(folder, minutes, channels=8, rate_hz=1000):
+    with Board(folder, channels, rate_hz) as board:
         before = leftovers()
         report(*use(board.spec, minutes or 20, board.pull_cable), before)
 
 
-def sound(_, minutes):
-    before = leftovers()
-    report(*use(SourceSpec("sound", "pulse", rate_hz=48_000), minutes or 5, lambda seconds: None), before)
+def sound(folder, minutes):
+    before, spec = leftovers(), SourceSpec("sound", "pulse", rate_hz=48_000)
+    (8 * (muscle_counts(2, 48_000) - 4096)).astype("<i2").tofile(folder / "muscle.raw")
+    play = 'while cat muscle.raw; do :; done | pacat --device "$MYOFIT_TEST_SINK" --rate 48000'
+    with subprocess.Popen(play, shell=True, cwd=folder, start_new_session=True) as player:
+        try:
+            report(*use(spec, minutes or 20, lambda seconds: None), before)
+        finally:
+            os.killpg(player.pid, signal.SIGTERM)
 
 
 def one_load(folder, channels, rate_hz):
@@ -167,7 +190,7 @@ def load(*_):
 
 
 if __name__ == "__main__":
-    runs = {run.__name__: run for run in (day, window, sound, load)}
+    runs = {run.__name__: run for run in (day, window, heavy, sound, load)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
