@@ -3,7 +3,7 @@
     python benchmarks/soak.py day      8 hours of signal, as fast as they go
     python benchmarks/soak.py window   20 minutes in real time, with sliders, pages and drop-outs
     python benchmarks/soak.py heavy    the same on 32 channels at 5 kHz
-    python benchmarks/soak.py sound    the same on 48 kHz sound, without drop-outs; source .ci/sound-server first
+    python benchmarks/soak.py sound    the same on 48 kHz sound, after `. .ci/sound-server`
     python benchmarks/soak.py load     heavier and heavier streams, until the window cannot keep up
 
 `--minutes` shortens all but the last.

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from myofit.dsp.arrays import Floats
+from myofit.dsp.filters import raw_emg
 from myofit.dsp.settings import Settings
-from myofit.dsp.state import Stateful
+from myofit.dsp.stage import Conditions, Stage
 
 LIVE_FRAME_S = 0.048
 _HOPS = 4  # in a frame; from three on, the squares of Hann windows add up to a constant
@@ -34,7 +35,7 @@ def noise_spectrum(rest: Floats, rate_hz: float, frame_s: float = LIVE_FRAME_S) 
     return power.sum(axis=0) / np.maximum(whole.sum(axis=0), 1) / (window @ window)
 
 
-class Denoiser(Stateful):
+class Denoiser(Stage):
     """Gives as many rows as it gets, `delay` samples late.
 
     Until the first of those is ready it passes its input straight through. So switching it on in
@@ -98,3 +99,13 @@ class Denoiser(Stateful):
         loudness = (power / (self._noise + _TINY)).mean(axis=1, keepdims=True)
         strength = 1 + (self._strength - 1) * _NOISE_ALONE / np.maximum(loudness, _NOISE_ALONE)
         return np.sqrt(np.maximum(1 - strength * self._noise / power, self._floor))
+
+
+def set_up_denoiser(denoiser: Denoiser | None, conditions: Conditions) -> Denoiser | None:
+    stream, rate_hz, settings, calibration = conditions
+    noise = [calibration.channels[index].noise for index in raw_emg(stream)] if calibration else []
+    if not (settings.denoise and noise and all(noise)):
+        return None
+    denoiser = denoiser or Denoiser(rate_hz, len(noise))
+    denoiser.configure(settings, np.array(noise))
+    return denoiser

@@ -7,16 +7,22 @@ import scipy
 
 from myofit.dsp.arrays import Flags, Floats, Ints, selector
 from myofit.dsp.calibration import Calibration
-from myofit.dsp.denoise import Denoiser
+from myofit.dsp.denoise import set_up_denoiser
 from myofit.dsp.envelope import LEAST_PRESENT, Envelope
 from myofit.dsp.filters import Filters, mains_lines, ready_envelopes
 from myofit.dsp.frames import Edge, Frames
 from myofit.dsp.onsets import Onsets
 from myofit.dsp.settings import SPECS, Settings
 from myofit.dsp.sites import sites
+from myofit.dsp.stage import Conditions, SetUp
 from myofit.dsp.state import Stateful
 from myofit.dsp.stream import Stream
 from myofit.dsp.windows import Timing, whole_samples, windows
+
+STAGES: dict[str, SetUp] = {
+    "_denoiser": set_up_denoiser,
+}
+"""In the order in which they run, by the name under which sessions store their state."""
 
 SLIP_BAND_HZ = 30.0
 HIGHEST_LEVEL = 10.0
@@ -27,17 +33,16 @@ class Sensing(Stateful):
     """It keeps the longest window's worth of signal, so that a new window length applies at once."""
 
     STATE = (
-        "_filters", "_denoiser", "_envelope", "onsets",
+        "_filters", *STAGES, "_envelope", "onsets",
         "_history", "_arrived", "_since_gap", "_gap_length", "_slip_state",
     )  # fmt: skip
 
     def __init__(self, stream: Stream, rate_hz: float) -> None:
-        self._rate_hz = rate_hz
+        self._stream, self._rate_hz = stream, rate_hz
         self._sites, self._feedback = sites(stream), stream.feedback
         vital = (stream.close, stream.open, stream.feedback)
         self._vital = selector([index for index in vital if index is not None])
         self._filters, self._rising = Filters(stream, rate_hz), ready_envelopes(stream)
-        self._denoiser: Denoiser | None = None
         self._envelope = Envelope(stream)
         self.onsets = Onsets(stream, rate_hz)
         kept = whole_samples(SPECS["window_ms"].highest, rate_hz) + 1
@@ -59,20 +64,18 @@ class Sensing(Stateful):
             levels = np.array([(each.offset, each.rest, each.maximum) for each in calibration.channels]).T
             self._filters.offsets = levels[0]
             self._rest, self._span = levels[1, :, None], (levels[2] - levels[1])[:, None]
-        noise = [calibration.channels[index].noise for index in self._filters.raw] if calibration else []
-        if settings.denoise and noise and all(noise):
-            self._denoiser = self._denoiser or Denoiser(self._rate_hz, len(noise))
-            self._denoiser.configure(settings, np.array(noise))
-        else:
-            self._denoiser = None
+        conditions = Conditions(self._stream, self._rate_hz, settings, calibration)
+        for name, set_up in STAGES.items():
+            setattr(self, name, set_up(getattr(self, name, None), conditions))
 
     def process(self, samples: Floats, lost: Flags, ends: Ints, frames: Frames) -> tuple[Floats, list[Edge]]:
         """Fill in the frames, whose hops end after `ends` of the samples. Gives the filtered signal too."""
         filtered = self._filters.process(samples)
         if self._rising and self._calibration:
             filtered[:, self._rising] = np.maximum(filtered[:, self._rising], 0)
-        if self._denoiser:
-            filtered[:, self._filters.raw] = self._denoiser.process(filtered[:, self._filters.raw])
+        for name in STAGES:
+            if stage := getattr(self, name):
+                filtered[:, self._filters.raw] = stage.process(filtered[:, self._filters.raw])
         signal = np.concatenate([self._history, filtered.T], axis=1)
         self._history = signal[:, len(samples) :].copy()
         present, blind = self._follow_gaps(np.logical_or.reduce(lost[:, self._vital], axis=1), len(frames))
