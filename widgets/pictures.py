@@ -3,7 +3,7 @@
 from PySide6.QtCore import QBuffer, QIODevice, QRect, QRectF
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QGraphicsView, QWidget
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QWidget
 
 _PNG_SCALE = 2
 
@@ -35,6 +35,11 @@ def picture(view: QGraphicsView, svg: bool) -> bytes:
 
 
 def _paint(view: QGraphicsView, painter: QPainter, area: QRect) -> None:
+    modes = [(item, item.cacheMode()) for item in view.scene().items()]
+    for item, _ in modes:  # a cached part would come out as a bitmap
+        item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
     with painter:
         painter.fillRect(area, view.backgroundBrush())
         view.scene().render(painter, QRectF(area), view.mapToScene(area).boundingRect())
+    for item, mode in modes:
+        item.setCacheMode(mode)

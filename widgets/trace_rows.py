@@ -21,7 +21,7 @@ from myofit.widgets.live_curve import LiveCurve
 from myofit.widgets.plots import Plots, Tint, pen, resolve, round_tick
 from myofit.widgets.words import handy_unit, unit_name, with_minus
 
-AXIS_WIDTH = 50
+AXIS_WIDTH = 57
 
 
 class Scene(NamedTuple):
@@ -95,7 +95,9 @@ class Row:
             self._range = low, high
             self.plot.setYRange(low - 0.12 * (high - low), high + 2.3 / self.weight * (high - low), padding=0)
             tick = round_tick(1.2 * high)
-            values = [-tick, 0, tick] if -tick >= low and self.weight > Row.weight else [0, tick]
+            values = [0, tick]
+            if -tick >= low - 0.1 * (high - low):
+                values = [-tick, 0, tick] if self.weight > Row.weight else [-tick, tick]
             self.plot.getAxis("left").setTicks(
                 [[(value, with_minus(f"{value * self.tick_scale:g}")) for value in values]]
             )

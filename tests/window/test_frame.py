@@ -188,6 +188,7 @@ def test_a_plot_is_saved_as_png_or_svg(live_window, tmp_path, monkeypatch):
         QImage(tmp_path / "plot.png").width() == 2 * live_window.pages.page("Tune").traces.viewport().width()
     )
     assert "Time (s)" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+    assert "<image" not in (tmp_path / "plot.svg").read_text(encoding="utf-8")
 
 
 def test_stop_is_harmless_with_no_source_and_when_repeated(window, qtbot):
