@@ -161,7 +161,7 @@ class LiveRun:
         if self._unhurried:
             wanted = _UNHURRIED_S * stream.rate_hz
         wanted = min(wanted, self._most_samples - self.engine.sample)
-        parts = [np.zeros((0, len(stream.channels)))]
+        parts, deadline = [np.zeros((0, len(stream.channels)))], time.perf_counter() + 2 * _UNHURRIED_S
         self._rest(wanted)
         while (block := self._next_block()) is not None:
             if block.lost:
@@ -170,7 +170,7 @@ class LiveRun:
                 del parts[1:]
             parts.append(block.samples)
             wanted -= len(block.samples) + block.lost
-            if wanted <= 0 or not len(block.samples):
+            if wanted <= 0 or not len(block.samples) or time.perf_counter() > deadline:
                 break
             if self._unhurried:
                 self._rest(wanted)

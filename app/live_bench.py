@@ -219,11 +219,16 @@ class LiveBench(QObject):
             if isinstance(rig.origin, Recording) and rig.origin is not keep:
                 rig.origin.close()
 
-    def _tick(self) -> None:
-        if run := self.run:
+    def _pace(self) -> None:
+        run, strained = self.run, False
+        if run and not run.ended.is_set():
             run.await_hop(_AWAIT_HOP_S)
-            strained = run.behind_s > _STRAINED_S and not run.ended.is_set()
-            self._timer.start(_STRAINED_TICK_MS if strained else _TICK_MS)
+            strained = run.behind_s > _STRAINED_S
+        self._timer.start(_STRAINED_TICK_MS if strained else _TICK_MS)
+
+    def _tick(self) -> None:
+        self._pace()
+        if run := self.run:
             guessing = self.calibration is None or self.calibration.origin == "provisional"
             if guessing and run.engine.calibration is not self.calibration:
                 self.calibration = run.engine.calibration

@@ -1,5 +1,6 @@
 """Recording on a thread of its own, so that the disk never holds up control."""
 
+import atexit
 import logging
 import threading
 import time
@@ -15,7 +16,8 @@ from myofit.dsp.stream import Stream
 FLUSH_S = 0.4
 _MOST_WAITING_BYTES = 1 << 27
 _STALLED = (
-    "Recording has stopped, as the drive does not keep up. What came before is written once it answers."
+    "Recording has stopped, as the drive does not keep up. "
+    "What came before is written once it answers, and Myofit waits for that before it ends."
 )
 
 
@@ -49,6 +51,7 @@ class Recorder:
         if self._queued_bytes - self._taken_bytes > _MOST_WAITING_BYTES:
             self.error = _STALLED
             self._closing.set()
+            atexit.register(self._thread.join)
 
     def close(self) -> None:
         """Write what is queued and finish the session. Harmless to repeat; see `error` afterwards."""

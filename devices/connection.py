@@ -19,7 +19,7 @@ class Connection(ABC):
     notes: tuple[str, ...] = ()
     """What was measured or assumed while connecting."""
     backlogged = False
-    """Whether the last `read` took a whole buffer, so that more must be waiting."""
+    """Whether the last `read` took a whole buffer and still left bytes waiting."""
 
     @property
     @abstractmethod

@@ -76,8 +76,8 @@ class SerialConnection(Connection):
             rows, self._backlog = np.concatenate(self._backlog), []
         else:
             data = receive(self._port)
-            self.backlogged = len(data) >= _FULL_READ
             rows = self._decoder.feed(data)
+            self.backlogged = len(data) >= _FULL_READ and self._port.in_waiting > 0
         return rows[:, self._columns] if self.spec.channels else rows
 
     def send(self, data: bytes) -> None:

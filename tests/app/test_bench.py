@@ -12,7 +12,7 @@ from support.signals import fixed_calibration, plain_stream
 from support.terminal import Terminal, wait_until
 from support.user import until
 
-from myofit.app import guard
+from myofit.app import guard, live_bench
 from myofit.app.bench import Bench
 from myofit.app.calibrating import REST
 from myofit.app.patients import create_patient
@@ -224,3 +224,11 @@ def test_no_other_message_hides_that_a_recording_broke_off(bench, qtbot, monkeyp
     text, grade = bench.shown
     assert text.startswith("Recording has stopped") and "profile is saved" in text and grade == "bad"
     assert bench.start_recording() and bench.stop_recording() and bench.shown[1] == "good"
+
+
+def test_frames_give_way_only_while_a_run_is_behind(bench, qtbot, monkeypatch):
+    bench.use(DEMO)
+    monkeypatch.setattr(live_bench, "_STRAINED_S", -1)
+    until(qtbot, lambda: bench._timer.interval() == live_bench._STRAINED_TICK_MS)
+    bench.disconnect_source()
+    until(qtbot, lambda: bench._timer.interval() == live_bench._TICK_MS)

@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -184,3 +185,12 @@ def test_a_slow_disk_loses_nothing_of_the_past():
 
     tape.record(0, create)
     assert recorded[::2] == list(range(10, 100, 10))
+
+
+def test_an_unhurried_run_goes_on_when_the_stated_rate_is_far_too_high():
+    run = LiveRun(Tap(), Engine(replace(STREAM, rate_hz=384_000)), unhurried=True)
+    run.start()
+    wait_until(lambda: run.history.end)
+    first = run.received
+    run.stop()
+    assert first < live._UNHURRIED_S * 384_000

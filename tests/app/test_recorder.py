@@ -1,4 +1,6 @@
 import errno
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -83,3 +85,23 @@ def test_a_failed_write_is_said_before_closing_and_keeps_the_rest(recorder, monk
     recorder.close()
     verified = myofit("verify", recorder.path)
     assert (verified["samples"], verified["interrupted"]) == (len(items[1].counts), True)
+
+
+def test_the_program_waits_for_a_stalled_disk_before_it_ends(tmp_path, myofit):
+    script = """
+import sys, threading
+from myofit.app import cli, recorder
+from myofit.devices.session.disk import Disk
+freed, put = threading.Event(), Disk._put
+Disk._put = lambda *arguments: (freed.wait(), put(*arguments))
+recorder._MOST_WAITING_BYTES = 50_000
+status = cli.main(["record", "--seconds", "600", "--out", sys.argv[1]])
+timer = threading.Timer(0.5, freed.set)
+timer.daemon = True
+timer.start()
+sys.exit(status)
+"""
+    done = subprocess.run([sys.executable, "-c", script, tmp_path / "s.h5"], capture_output=True, text=True)
+    assert done.returncode == 1 and "does not keep up" in done.stderr
+    verified = myofit("verify", tmp_path / "s.h5")
+    assert verified["samples"] > 500 and not verified["interrupted"]
