@@ -42,9 +42,7 @@ def build_parser(only: str = "") -> tuple[argparse.ArgumentParser, Mapping[str, 
 def main(argv: Sequence[str] | None = None) -> int:
     for console in (sys.stdout, sys.stderr):
         if isinstance(console, TextIOWrapper):
-            # Windows writes to a file or a pipe in a code page, which has no β.
-            coded = sys.platform == "win32" and not console.isatty() and "PYTHONIOENCODING" not in os.environ
-            console.reconfigure(encoding="utf-8" if coded else None, errors="replace")
+            console.reconfigure(errors="replace")  # a legacy Windows console has no β
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0] not in (*_COMMANDS, "-h", "--help", "--version") and _is_for_window(words[0])):
         words.insert(0, "gui")
