@@ -136,12 +136,13 @@ def _kind(entry: Entry) -> tuple[str, QIcon]:
 
 
 def _lengths(paths: list[Path], running: Path | None, progress: Progress) -> dict[Path, str]:
-    lengths: dict[Path, str] = {}
-    for path in paths:
+    """The running one is left unopened: reading its events takes more memory the longer it has run."""
+    lengths = {path: "Being recorded" for path in paths if path == running}
+    for path in (each for each in paths if each != running):
         progress(len(lengths) / len(paths))
         try:
             with Session(path) as session:
-                lengths[path] = "Being recorded" if path == running else duration(session)
+                lengths[path] = duration(session)
         except MyofitError:
             lengths[path] = "Cannot be read"
     return lengths
