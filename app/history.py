@@ -51,9 +51,12 @@ class History:
             self._markers.append(event)
 
     def counts(self, start: int, stop: int) -> Floats:
+        return self.compact_counts(start, stop).astype(float, copy=False)
+
+    def compact_counts(self, start: int, stop: int) -> Array:
+        """The same values, in single precision if that holds them."""
         with self._lock:
-            counts = self._counts.read(start, stop)
-        return counts.astype(float, copy=False)
+            return self._counts.read(start, stop)
 
     def last_counts(self, seconds: float) -> Floats:
         end = self.end

@@ -147,6 +147,7 @@ def heavy(folder, minutes):
 
 def window(folder, minutes, channels=8, rate_hz=1000):
     with Board(folder, channels, rate_hz) as board:
+        del board.counts  # the board's own process has them
         before = leftovers()
         report(*use(board.spec, minutes or 20, board.pull_cable), before)
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from myofit.devices.recording import Recording
-from myofit.dsp.arrays import Floats
+from myofit.dsp.arrays import Array, Floats
 from myofit.dsp.events import Label
 from myofit.dsp.stream import Stream
 
@@ -16,7 +16,7 @@ class MemoryRecording(Recording):
     format = "memory"
     path = Path("the live signal")
 
-    def __init__(self, stream: Stream, counts: Floats) -> None:
+    def __init__(self, stream: Stream, counts: Array) -> None:
         self.channels, self.rate_hz = stream.channels, stream.rate_hz
         self.samples, self._counts = len(counts), counts
 
@@ -33,7 +33,7 @@ class MemoryRecording(Recording):
         return recording
 
     def read(self, start: int, stop: int) -> Floats:
-        return self._counts[max(start, 0) : stop]
+        return self._counts[max(start, 0) : stop].astype(float, copy=False)
 
     def close(self) -> None:
         """There is nothing to let go of."""

@@ -102,7 +102,7 @@ class SourceBar(QWidget):
             assert self._bench.run
             history = self._bench.run.history
             stream, end = history.stream, history.end
-            counts = history.counts(end - round(seconds * stream.rate_hz), end)
+            counts = history.compact_counts(end - round(seconds * stream.rate_hz), end)
             selection = Selection.whole(MemoryRecording(stream, counts), muscle_channels(stream))
             return selection, (end - len(counts)) / stream.rate_hz
         assert self.recording

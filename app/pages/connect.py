@@ -74,10 +74,10 @@ class ConnectPage(Page):
         else:
             self.notice.say("End the recording to change the channels." * self.bench.recording)
         end, span = run.history.end, round(SPAN_S * run.engine.stream.rate_hz)
-        counts = run.history.counts(end - span, end)
+        counts = run.history.compact_counts(end - span, end)
         for index, each in enumerate(self.rows):
             if not each.visibleRegion().isEmpty():
-                each.preview.draw(counts[:, index], end, span, each.preview.width())
+                each.preview.draw(counts[:, index].astype(float), end, span, each.preview.width())
 
     def close_down(self) -> None:
         self.source.close_down()
