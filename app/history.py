@@ -41,8 +41,9 @@ class History:
 
     def add(self, counts: Array, output: Output) -> None:
         with self._lock:
+            self._counts.widen(counts.dtype)
             self._counts.add(counts)
-            self._filtered.add(output.filtered.astype(np.float32))
+            self._filtered.add(output.filtered)
             self._frames.add(output.frames)
             self._edges.extend(output.edges)
 

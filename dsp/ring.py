@@ -17,10 +17,12 @@ class Ring:
     def start(self) -> int:
         return max(0, self.stop - len(self._rows))
 
+    def widen(self, dtype: np.dtype) -> None:
+        """From now on, hold numbers of this type without rounding them."""
+        if dtype.itemsize > self._rows.itemsize:
+            self._rows = self._rows.astype(dtype)
+
     def add(self, rows: Array) -> None:
-        """Rows of a wider number type widen the ring."""
-        if rows.itemsize > self._rows.itemsize:
-            self._rows = self._rows.astype(rows.dtype)
         capacity = len(self._rows)
         self.stop += len(rows)
         rows = rows[-capacity:]
