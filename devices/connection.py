@@ -18,8 +18,10 @@ class Connection(ABC):
     """After how many samples the device's counter repeats; 0 if it has none."""
     notes: tuple[str, ...] = ()
     """What was measured or assumed while connecting."""
+    was_full = False
+    """Whether the last `read` took a whole buffer."""
     backlogged = False
-    """Whether the last `read` took a whole buffer and still left bytes waiting."""
+    """Whether more is known to wait behind that buffer."""
 
     @property
     @abstractmethod

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from myofit.devices.connection import Connection
+from myofit.devices.overflow import OverflowWatch
 from myofit.devices.ports import READ_TIMEOUT_S, list_ports
 from myofit.devices.source import Block, Source, SourceSpec
 from myofit.devices.timekeeping import Timekeeper
@@ -56,6 +57,7 @@ class DeviceSource(Source):
         self._identity = next((port.identity for port in list_ports() if port.name == self.spec.port), "")
         self._heard = time.perf_counter()
         self._timekeeper = Timekeeper(self._stream.rate_hz, connection.counter_period, self._heard)
+        self._overflow = OverflowWatch(self._stream.rate_hz, connection.counter_period, self._heard)
         self._nothing = np.empty((0, len(self._stream.channels)))
         if not self._adopt(connection):
             raise MyofitError("Connecting was cancelled.")
@@ -115,7 +117,7 @@ class DeviceSource(Source):
             self._lose(f"Lost the link to {self.title}. Check the cable or battery; it reconnects by itself.")
             return
         now = time.perf_counter()
-        blocks = self._timekeeper.push(rows, now)
+        blocks = self._overflow.push(self._timekeeper.push(rows, now), now, connection.was_full)
         self._ready += blocks
         if any(len(block.samples) for block in blocks):
             self._heard = now
@@ -131,7 +133,7 @@ class DeviceSource(Source):
 
     def _lose(self, warning: str) -> None:
         self.warning = warning
-        self._ready += self._timekeeper.interrupt()
+        self._ready += self._overflow.push(self._timekeeper.interrupt(), time.perf_counter(), False)
         if connection := self._detach():
             self._mender = threading.Thread(
                 target=self._mend, args=(connection,), name="reconnect", daemon=True

@@ -77,7 +77,8 @@ class SerialConnection(Connection):
         else:
             data = receive(self._port)
             rows = self._decoder.feed(data)
-            self.backlogged = len(data) >= _FULL_READ and self._port.in_waiting > 0
+            self.was_full = len(data) >= _FULL_READ
+            self.backlogged = self.was_full and self._port.in_waiting > 0
         return rows[:, self._columns] if self.spec.channels else rows
 
     def send(self, data: bytes) -> None:

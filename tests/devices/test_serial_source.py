@@ -272,3 +272,32 @@ def test_what_cannot_be_connected_is_explained_and_let_go(terminal, impatient, d
     with serial(terminal, **spec) as source, pytest.raises(MyofitError, match=message):
         source.open()
     open_port(terminal.port, 9600).close()
+
+
+def test_what_a_board_drops_at_a_full_port_is_counted(terminal):
+    line, rate_hz, board = text_lines([[1000] * 32])[0], 2000, {"dropped": 0}
+
+    def send():
+        began, sent = time.monotonic(), 0
+        while terminal.plugged:
+            due = int((time.monotonic() - began) * rate_hz)
+            kept = min(due - sent, 40)  # all that its own buffer holds
+            board["dropped"] += due - sent - kept
+            terminal.write(line * kept)
+            sent = due
+            time.sleep(0.001)
+
+    def lost_in(seconds):
+        end = time.monotonic() + seconds
+        return sum(block.lost for block in iter(lambda: time.monotonic() < end and source.read(), False))
+
+    terminal.run(send)
+    with serial(terminal, protocol="text", rate_hz=rate_hz) as source:
+        source.open()
+        lost_in(2)
+        before, lost = board["dropped"], 0
+        for _ in range(4):
+            time.sleep(0.2)  # too short to be taken for a silence
+            lost += lost_in(0.8)
+        assert lost == pytest.approx(board["dropped"] - before, rel=0.5)
+        assert lost > 0
