@@ -14,7 +14,8 @@ from myofit.dsp.ring import Ring
 from myofit.dsp.stream import Stream
 
 SECONDS = 32
-MOST_VALUES = 1 << 23
+_COUNTS_S = 41  # a recording of the last 30 s begins at a checkpoint up to 10 s older
+_MOST_VALUES = 1 << 23
 _FRAMES = 1 << 13
 _MARKS = 2000
 
@@ -26,8 +27,10 @@ class History:
         self.stream = stream
         self._step = decimation(stream.rate_hz)
         channels = len(stream.channels)
-        rows = min(round(SECONDS * stream.rate_hz), MOST_VALUES // channels)
-        self._counts = Ring(rows, (channels,), np.float32)
+        self.capacity = min(round(_COUNTS_S * stream.rate_hz), _MOST_VALUES // channels)
+        """How many samples are kept as counts."""
+        self._counts = Ring(self.capacity, (channels,), np.float32)
+        rows = min(round(SECONDS * stream.rate_hz), self.capacity)
         self._filtered = Ring(rows // self._step, (channels,), np.float32)
         self._frames = Ring(_FRAMES, (), frame_dtype(channels))
         self._edges: deque[Edge] = deque(maxlen=_MARKS)
@@ -59,9 +62,10 @@ class History:
         with self._lock:
             return self._counts.read(start, stop)
 
-    def last_counts(self, seconds: float) -> Floats:
+    def last_counts(self, seconds: float) -> Array:
+        """Compact, too."""
         end = self.end
-        return self.counts(end - round(seconds * self.stream.rate_hz), end)
+        return self.compact_counts(end - round(seconds * self.stream.rate_hz), end)
 
     def frames(self, start: int, stop: int) -> Frames:
         """The frames with start < sample ≤ stop."""
@@ -76,6 +80,10 @@ class History:
     def last_frame(self) -> Frames | None:
         with self._lock:
             return self._frames[self._frames.stop - 1].copy() if self._frames.stop else None
+
+    def edges(self) -> list[Edge]:
+        with self._lock:
+            return list(self._edges)
 
     def excerpt(self, start: int, stop: int) -> Excerpt:
         frames = self.frames(start, stop)

@@ -14,7 +14,7 @@ import numpy as np
 
 from myofit.app import log
 from myofit.app.guard import LIGHTEN, Guard
-from myofit.app.history import MOST_VALUES, History
+from myofit.app.history import History
 from myofit.app.provisional import Provisional
 from myofit.app.recorder import Recorder
 from myofit.app.tape import PAST_S, Tape
@@ -25,7 +25,7 @@ from myofit.dsp.errors import MyofitError
 from myofit.dsp.events import Checkpoint, Chunk, Event
 
 CHECKPOINT_S = 10
-_BATCH_S, _UNHURRIED_S = 0.02, 0.1
+_BATCH_S, _UNHURRIED_S, _LONGEST_READ_S = 0.02, 0.1, 0.2
 _EARLY_S = 0.0015
 """Waking for every packet costs as much as the engine, so it sleeps until this long before a hop."""
 _PIECE_S = 0.25
@@ -57,16 +57,16 @@ class LiveRun:
         """Why the run broke off, for the user."""
         self.ended = threading.Event()
         self._most_samples, self._unhurried = most_samples, unhurried
-        self._tape = Tape(engine.checkpoint(), engine.stream)
+        self._tape = Tape(engine.checkpoint(), self.history)
         self.listeners = self._tape.listeners
         """Each gets every chunk, event and checkpoint, on the control thread: add only a queue's `append`."""
         self._between_checkpoints = min(
-            CHECKPOINT_S * engine.stream.rate_hz, MOST_VALUES // len(engine.stream.channels)
+            round(CHECKPOINT_S * engine.stream.rate_hz), self.history.capacity // 4
         )
         self._checkpoint_due = self._between_checkpoints
         self._orders: deque[Callable[[], None]] = deque()
         self._provisional = Provisional(self.history, engine, self._renew_calibration)
-        self._piece = max(1, round(_PIECE_S * engine.stream.rate_hz))
+        self._piece = min(max(1, round(_PIECE_S * engine.stream.rate_hz)), self._between_checkpoints)
         self._stopping = False
         self._hop_done = threading.Event()
         self._caught_up_at = 0.0
@@ -155,13 +155,15 @@ class LiveRun:
             self._orders.popleft()()
 
     def _read(self) -> bool:
-        """Gather samples until a hop is complete, then run the engine. False when the source has ended."""
+        """Gather samples until a hop is complete, then run the engine. False when the source has ended.
+
+        A backlog is taken whole: the port then cannot overflow, and the engine catches up at less cost.
+        """
         stream = self.engine.stream
-        wanted = min(self.engine.wanted, _BATCH_S * stream.rate_hz)
-        if self._unhurried:
-            wanted = _UNHURRIED_S * stream.rate_hz
-        wanted = min(wanted, self._most_samples - self.engine.sample)
-        parts, deadline = [np.zeros((0, len(stream.channels)))], time.perf_counter() + 2 * _UNHURRIED_S
+        hop = min(self.engine.wanted, _BATCH_S * stream.rate_hz)
+        batch = _UNHURRIED_S * stream.rate_hz if self._unhurried else hop
+        wanted = min(batch, self._most_samples - self.engine.sample)
+        parts, deadline = [np.zeros((0, len(stream.channels)))], time.perf_counter() + _LONGEST_READ_S
         self._rest(wanted)
         while (block := self._next_block()) is not None:
             if block.lost:
@@ -170,7 +172,8 @@ class LiveRun:
                 del parts[1:]
             parts.append(block.samples)
             wanted -= len(block.samples) + block.lost
-            if wanted <= 0 or not len(block.samples) or time.perf_counter() > deadline:
+            complete = wanted <= 0 and not self.source.backlogged
+            if complete or not len(block.samples) or time.perf_counter() > deadline:
                 break
             if self._unhurried:
                 self._rest(wanted)

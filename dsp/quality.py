@@ -57,12 +57,13 @@ _TOO_SLOW = Verdict(
 _HUM_REMEDY = "Check the reference electrode, unplug the charger, and avoid mains leads."
 
 
-def assess(counts: Floats, stream: Stream) -> list[Verdict]:
+def assess(counts: Array, stream: Stream) -> list[Verdict]:
     """A verdict for each channel. Noise and hum are judged between contractions."""
     if len(counts) < max(_SHORTEST_S * stream.rate_hz, _FEWEST_SAMPLES):
         return [WAITING] * len(stream.channels)
     return [
-        _assess(counts[:, index], channel, stream.rate_hz) for index, channel in enumerate(stream.channels)
+        _assess(counts[:, index].astype(float), channel, stream.rate_hz)
+        for index, channel in enumerate(stream.channels)
     ]
 
 

@@ -51,7 +51,11 @@ class FatigueQuestion(Question):
             self._followed, self._points = (ref(run), channel), {}
         rate_hz, calibration = one.stream.rate_hz, self.bench.calibration
         first = round(start_s * rate_hz)
-        edges = [edge for edge in run.history.excerpt(0, first + one.stop).edges if edge.channel == channel]
+        edges = [
+            edge
+            for edge in run.history.edges()
+            if edge.channel == channel and edge.sample <= first + one.stop
+        ]
         spans = ready_pieces(edges, max([first, *self._points.copy()]), first + one.stop, rate_hz)
         work = partial(_gather, self._points, spans, first, calibration.hum_hz if calibration else ())
         return self.source.work_on(one, 1, work)

@@ -15,6 +15,7 @@ from support.terminal import Terminal, wait_until
 from myofit.app import guard as guard_module
 from myofit.app import live
 from myofit.app.guard import Guard
+from myofit.app.history import History
 from myofit.app.live import LiveRun
 from myofit.app.tape import Tape
 from myofit.devices.outputs import link
@@ -24,7 +25,7 @@ from myofit.devices.session.reader import Session
 from myofit.devices.source import Block, Source
 from myofit.dsp.engine import Engine
 from myofit.dsp.errors import MyofitError
-from myofit.dsp.events import Checkpoint
+from myofit.dsp.events import Checkpoint, Chunk
 
 STREAM = plain_stream()
 
@@ -72,6 +73,7 @@ def computer(run, monkeypatch):
     clocks = dict.fromkeys(("perf_counter", "thread_time"), lambda: computer.now)
     monkeypatch.setattr(live, "time", SimpleNamespace(sleep=lambda seconds: None, **clocks))
     run.engine.process = slowly
+    wait_until(lambda: computer.now)  # no deadline is now on the real clock
     return computer
 
 
@@ -174,17 +176,53 @@ def test_each_recording_keeps_its_last_marker_and_verifies_whatever_goes_on(run,
         assert myofit("verify", recorder.path)["max_difference"] == 0
 
 
-def test_a_slow_disk_loses_nothing_of_the_past():
-    tape, recorded = Tape(Checkpoint(0, (), {}), STREAM), []
+def play(tape, history, seconds):
+    """Samples that hold their own numbers, with a checkpoint every ten seconds."""
+    for _ in range(seconds):
+        counts = np.arange(history.end, history.end + 1000.0)[:, None]
+        history.add(counts, Engine(STREAM).process(counts[:0]))
+        tape.put(Chunk(counts, np.empty(0)))
+        if history.end % 10_000 == 0:
+            tape.put(Checkpoint(history.end, (), {}))
+
+
+@pytest.mark.parametrize(
+    ("most_values", "played_s", "first_s"),
+    [(10**6, 5, 0), (10**6, 79, 40), (10**6, 80, 50), (25_000, 79, 60)],
+)
+def test_the_past_is_recorded_whole_from_a_checkpoint_however_slow_the_disk(
+    monkeypatch, most_values, played_s, first_s
+):
+    monkeypatch.setattr("myofit.app.history._MOST_VALUES", most_values)
+    history = History(STREAM)
+    tape, recorded = Tape(Checkpoint(0, (), {}), history), []
+    play(tape, history, played_s)
 
     def create(start):
-        for second in range(10, 100, 10):
-            tape.put(second)
-            tape.put(Checkpoint(1000 * second, (), {}))
+        assert start.sample == 1000 * first_s
+        play(tape, history, 100)
         return SimpleNamespace(put=recorded.append)
 
-    tape.record(0, create)
-    assert recorded[::2] == list(range(10, 100, 10))
+    tape.record(history.end - 30_000, create)
+    play(tape, history, 1)
+    counts = np.concatenate([item.counts[:, 0] for item in recorded if isinstance(item, Chunk)])
+    np.testing.assert_array_equal(counts, np.arange(1000 * first_s, history.end))
+
+
+def test_a_backlog_is_taken_whole_before_the_engine_runs():
+    fresh, sizes = LiveRun(Tap(), Engine(STREAM), 200), []
+    fresh.source.blocks.extend([Block(np.zeros((20, 1)))] * 10)
+    fresh.listeners.append(lambda item: isinstance(item, Chunk) and sizes.append(len(item.counts)))
+
+    def read():
+        fresh.source.backlogged = len(fresh.source.blocks) > 1
+        return fresh.source.blocks.popleft()
+
+    fresh.source.read = read
+    fresh.start()
+    wait_until(fresh.ended.is_set)
+    fresh.stop()
+    assert sizes == [200]
 
 
 def test_an_unhurried_run_goes_on_when_the_stated_rate_is_far_too_high():
