@@ -43,9 +43,8 @@ class SignalCheck:
         `drive` is what the real hand got meanwhile.
         """
         stream = self._stream
-        if np.isfinite(counts).all():
-            arrived, longest_gap = counts, self._lost
-            self._lost *= not len(counts)
+        if not self._lost and np.isfinite(counts).all():  # the usual case, and far quicker
+            arrived, longest_gap = counts, 0
         else:
             lost = np.asarray(np.isnan(counts).all(axis=1))
             arrived, longest_gap = counts[~lost], self._longest_gap(lost)

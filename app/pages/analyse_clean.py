@@ -25,7 +25,9 @@ _SETTINGS = ("denoise", "denoise_strength", "denoise_floor_db")
 
 
 class _Result(NamedTuple):
-    selection: Selection
+    channels: tuple[int, ...]
+    names: list[str]
+    seconds: float
     start_s: float
     found: Cleanliness
     cleaned: BeforeAndAfter
@@ -61,8 +63,7 @@ class CleanQuestion(Question):
         return self.source.work_on(selection, 3 + 2 * len(selection.channels), work)
 
     def draw(self, result: _Result) -> Finding:
-        selection, start_s, found, cleaned, ring_db = result
-        channel, self._channels = self.source.channel, selection.channels
+        self._channels, names, seconds, start_s, found, cleaned, ring_db = result
         unit = self.follow_channel(self.plots.configure)
         self.plots.draw(found, cleaned, start_s)
         changes = (cleaned.rest_change_db, cleaned.effort_change_db)
@@ -72,11 +73,11 @@ class CleanQuestion(Question):
             *(f"{change:z.1f} dB" if math.isfinite(change) else "–" for change in changes),
         )
         self._ring_card.setVisible(bool(ring_db))
-        self.ring.set_channels(selection.names, [self.source.tint(index) for index in selection.channels])
+        self.ring.set_channels(names, [self.source.tint(index) for index in self._channels])
         self.ring.set_values([each / _RING_DB for each in ring_db])
-        self.ring.mark(selection.channels.index(channel))
+        self.ring.mark(self._channels.index(self.source.channel))
         finding = on_cleanliness(found)
-        if selection.seconds > LONGEST_LOOK_S:
+        if seconds > LONGEST_LOOK_S:
             return finding._replace(
                 detail=f"{finding.detail} This is the first {LONGEST_LOOK_S} s of the range."
             )
@@ -95,7 +96,8 @@ def _work(channel: int, settings: Settings, start_s: float, selection: Selection
     found = judge_cleanliness(one)
     cleaned = before_and_after(*one.first(LONGEST_LOOK_S).working(), settings)
     ring = selection.channels if len(selection.channels) >= FEWEST_CHANNELS else ()
-    return _Result(selection, start_s, found, cleaned, [_snr_db(selection.only(index)) for index in ring])
+    ring_db = [_snr_db(selection.only(index)) for index in ring]
+    return _Result(selection.channels, selection.names, selection.seconds, start_s, found, cleaned, ring_db)
 
 
 def _snr_db(selection: Selection) -> float:

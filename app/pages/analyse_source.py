@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from myofit.app.analysis import Selection, muscle_channels
 from myofit.app.pages.page import Page
+from myofit.app.recent import Recent
 from myofit.app.tasks import Progress, Task
 from myofit.devices.memory import MemoryRecording
 from myofit.devices.recording import Recording
@@ -100,11 +101,9 @@ class SourceBar(QWidget):
         """The range, or that much of the live signal; on all muscle channels. And the time of its start."""
         if self.live:
             assert self._bench.run
-            history = self._bench.run.history
-            stream, end = history.stream, history.end
-            counts = history.compact_counts(end - round(seconds * stream.rate_hz), end)
-            selection = Selection.whole(MemoryRecording(stream, counts), muscle_channels(stream))
-            return selection, (end - len(counts)) / stream.rate_hz
+            recent = Recent(self._bench.run.history, seconds)
+            stream = recent.stream
+            return Selection.whole(recent, muscle_channels(stream)), recent.first / stream.rate_hz
         assert self.recording
         whole = Selection.whole(self.recording, muscle_channels(self.recording.stream))
         start, stop = (round(box.value() * whole.stream.rate_hz) for box in (self.start, self.stop))

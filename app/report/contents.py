@@ -78,7 +78,7 @@ def of_live_run(
 ) -> Contents:
     """The present settings, with the last half minute of signal."""
     stream, stop = history.stream, history.end
-    start = stop - len(history.last_counts(LIVE_SPAN_S))
+    start = stop - min(stop, history.capacity, round(LIVE_SPAN_S * stream.rate_hz))
     contents = Contents(
         stream,
         profile,

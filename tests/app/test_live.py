@@ -17,6 +17,7 @@ from myofit.app import live
 from myofit.app.guard import Guard
 from myofit.app.history import History
 from myofit.app.live import LiveRun
+from myofit.app.recent import Recent
 from myofit.app.tape import Tape
 from myofit.devices.outputs import link
 from myofit.devices.outputs.hand import OutputSpec
@@ -207,6 +208,18 @@ def test_the_past_is_recorded_whole_from_a_checkpoint_however_slow_the_disk(
     play(tape, history, 1)
     counts = np.concatenate([item.counts[:, 0] for item in recorded if isinstance(item, Chunk)])
     np.testing.assert_array_equal(counts, np.arange(1000 * first_s, history.end))
+
+
+def test_recent_signal_keeps_its_place_while_the_history_moves_on():
+    history = History(STREAM)
+    tape = Tape(Checkpoint(0, (), {}), history)
+    play(tape, history, 50)
+    recent = Recent(history, 15)
+    play(tape, history, 30)
+    expected = np.arange(35_000.0, 50_000)
+    expected[expected < history.end - history.capacity] = np.nan
+    np.testing.assert_array_equal(recent.read(-5, 20_000)[:, 0], expected)
+    assert np.isnan(recent.read(0, 10)).sum() == 10
 
 
 def test_a_backlog_is_taken_whole_before_the_engine_runs():
