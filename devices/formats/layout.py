@@ -20,6 +20,7 @@ _HEAD_CHARACTERS = 1 << 20
 _ROWS_AFTER_HEADER = 500
 _COMMENT = re.compile(r'[" ]*(%|#(?![A-Z/0]+[!?]?[",;\t]))')  # but not a spreadsheet's #N/A
 _END_OF_HEADER = re.compile(r'[" ]*# ?EndOfHeader')
+_DELIMITED_NAME = re.compile(r"[,;\t]\s*\"?[^\W\d]")
 _LOG_SIGNS = re.compile(r"->|[:=]\s*[-+.\d]*$|^[\[(<][-+\d]|\d[\])>]$")
 _LOG_FIT = 0.4
 _FEWEST_WORDY_ROWS = 4
@@ -58,7 +59,7 @@ def find_layout(text: TextFile, decimal: Decimal | None) -> Layout:
         start = next(index for index, line in enumerate(known) if log.holds_samples(line))
         header = Header([Heading(name) for name in log.names], "serial-log", stated_rate(head[:start]))
         return Layout(header, log, "n" * len(log.names), head[:start], chain([head[start:]], blocks))
-    if not shape or _is_prose(shape, shapes):
+    if not shape or _is_prose(shape, shapes) or _is_heading(dialect, shape, sample):
         raise no_samples(text.path.name)
     start = _first_row(known, dialect, shape)
     shape = _widened(shape, [dialect.shape(line) for line in known[start : start + 3]])
@@ -99,11 +100,17 @@ def _is_log(dialect: Dialect, shape: str, sample: Sequence[str]) -> bool:
 
 
 def _is_prose(shape: str, shapes: Sequence[str]) -> bool:
-    """Whether the numbers are only a few among words, in lines that are not alike, or part of a heading."""
-    if shape.startswith("t") and shapes.count(shape) == 1:
-        return True
+    """Whether the numbers are only a few among words, in lines that are not alike."""
     wordy = sum(each.count("t") > each.count("n") for each in shapes) > len(shapes) / 2
     return wordy and shapes.count(shape) < max(_FEWEST_WORDY_ROWS, len(shapes) / 3)
+
+
+def _is_heading(dialect: Dialect, shape: str, sample: Sequence[str]) -> bool:
+    """Whether the only row has numbers just because names such as `time,EMG 1` were split at their blanks."""
+    if dialect.delimiter is not None or not shape.startswith("t"):
+        return False
+    rows = [line for line in sample if dialect.shape(line) == shape]
+    return len(rows) == 1 and bool(_DELIMITED_NAME.search(rows[0]))
 
 
 def _first_row(lines: Sequence[str], dialect: Dialect, shape: str) -> int:

@@ -110,6 +110,11 @@ def test_refusal_names_the_cause(tmp_path, content, cause):
         Opened(tmp_path / "a.txt", content)
 
 
+@pytest.mark.parametrize("text", ["label,a,b\nrest,5,6\n", "rest;5;6\n", "rest\t5\t6\n", "rest 5 6\n"])
+def test_a_single_row_may_begin_with_a_word(tmp_path, text):
+    assert Opened(tmp_path / "a.txt", text).counts.tolist() == [[5, 6]]
+
+
 @pytest.mark.parametrize("sensors", [1, 5, 9, 40])
 def test_a_delsys_header_is_never_taken_for_samples(tmp_path, sensors):
     names = [f"EMG {number}" for number in range(1, sensors + 1)]
