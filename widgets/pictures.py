@@ -1,22 +1,26 @@
 """A plot as a picture."""
 
-from PySide6.QtCore import QBuffer, QIODevice, QRect, QRectF
+from PySide6.QtCore import QBuffer, QIODevice, QPoint, QRect, QRectF
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QWidget
 
+from myofit.widgets import theme
+from myofit.widgets.raw_trace import RawTrace
+
 _PNG_SCALE = 2
 
 
-def main_plot(page: QWidget) -> QGraphicsView | None:
+def main_plot(page: QWidget) -> QWidget | None:
     """The largest plot in sight."""
-    plots = [view for view in page.findChildren(QGraphicsView) if view.isVisible()]
+    views = [*page.findChildren(QGraphicsView), *page.findChildren(RawTrace)]
+    plots = [view for view in views if view.isVisible()]
     return max(plots, key=lambda view: view.width() * view.height(), default=None)
 
 
-def picture(view: QGraphicsView, svg: bool) -> bytes:
+def picture(view: QWidget, svg: bool) -> bytes:
     """The bytes of an SVG or a PNG file."""
-    buffer, area = QBuffer(), view.viewport().rect()
+    buffer, area = QBuffer(), (view.viewport() if isinstance(view, QGraphicsView) else view).rect()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     if svg:
         drawing = QSvgGenerator()
@@ -34,12 +38,20 @@ def picture(view: QGraphicsView, svg: bool) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _paint(view: QGraphicsView, painter: QPainter, area: QRect) -> None:
+def _paint(view: QWidget, painter: QPainter, area: QRect) -> None:
+    with painter:
+        if isinstance(view, QGraphicsView):
+            _paint_scene(view, painter, area)
+        else:
+            painter.fillRect(area, theme.colour("surface"))
+            view.render(painter, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
+
+
+def _paint_scene(view: QGraphicsView, painter: QPainter, area: QRect) -> None:
     modes = [(item, item.cacheMode()) for item in view.scene().items()]
     for item, _ in modes:  # a cached part would come out as a bitmap
         item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
-    with painter:
-        painter.fillRect(area, view.backgroundBrush())
-        view.scene().render(painter, QRectF(area), view.mapToScene(area).boundingRect())
+    painter.fillRect(area, view.backgroundBrush())
+    view.scene().render(painter, QRectF(area), view.mapToScene(area).boundingRect())
     for item, mode in modes:
         item.setCacheMode(mode)

@@ -191,6 +191,17 @@ def test_a_plot_is_saved_as_png_or_svg(live_window, tmp_path, monkeypatch):
     assert "<image" not in (tmp_path / "plot.svg").read_text(encoding="utf-8")
 
 
+def test_the_connect_pages_trace_is_saved_too(live_window, qtbot, tmp_path, monkeypatch):
+    live_window.pages.go("Connect")
+    trace = live_window.pages.page("Connect").rows[0].preview
+    until(qtbot, lambda: len(trace.values))
+    for name in ("plot.png", "plot.svg"):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, name=name: (str(tmp_path / name), ""))
+        choose(live_window, "Save the plot as a picture…")
+    assert QImage(tmp_path / "plot.png").size() == 2 * trace.size()
+    assert "<path" in (tmp_path / "plot.svg").read_text(encoding="utf-8")
+
+
 def test_stop_is_harmless_with_no_source_and_when_repeated(window, qtbot):
     click(window, "Stop")
     window.bench.connect_to(SourceSpec())
