@@ -25,7 +25,7 @@ class OverflowWatch:
         self._rate_hz, self._period = rate_hz, counter_period
         self._signal_s = 0.0
         self._read_at = self._emptied_at = self._watched_since = self._level_at = self._least_at = now
-        self._level_s = self._least_s = math.inf
+        self._level_s, self._least_s = now, math.inf
         """The least lateness of the last watch, and of this one."""
         self._drifts = deque([_FIRST_DRIFT], maxlen=_CALM_WATCHES)
         """How fast that grows in calm times, as it does if the stated rate is too high."""
@@ -39,7 +39,9 @@ class OverflowWatch:
         prompt, self._read_at = now - self._read_at < _HELD_UP_S, now
         if was_full:
             if now - self._emptied_at > _HELD_UP_S:
-                self._hold_up()
+                if not self._suspect:
+                    self._least_s = math.inf
+                self._suspect = self._held_up_again = True
             return blocks
         if prompt:  # else the hold-up may have come between emptying the port and looking at the clock
             self._emptied_at = now
@@ -54,22 +56,15 @@ class OverflowWatch:
             return [*blocks, Block(blocks[-1].samples[:0], lost, estimated=True)]
         return blocks
 
-    def _hold_up(self) -> None:
-        if not self._suspect:
-            if self._least_s < self._level_s:
-                self._level_s, self._level_at = self._least_s, self._least_at
-            self._least_s = math.inf
-        self._suspect = self._held_up_again = True
-
     def _end_watch(self, now: float) -> int:
         lost, step_s, span_s = 0, self._least_s - self._level_s, self._least_at - self._level_at
-        if math.isfinite(step_s):
-            if self._suspect:
-                lost = self._lost(step_s, span_s)
-            else:
-                self._drifts.append(step_s / max(span_s, _WATCH_S))
-        self._signal_s += lost / self._rate_hz
-        self._level_s, self._level_at = self._least_s - lost / self._rate_hz, self._least_at
+        if self._suspect:
+            lost = self._lost(step_s, span_s)
+            self._signal_s += lost / self._rate_hz
+        else:
+            self._drifts.append(step_s / max(span_s, _WATCH_S))
+        if step_s > 0 or not self._suspect:  # a backlog that ran ahead of the clock may fall back as far
+            self._level_s, self._level_at = self._least_s - lost / self._rate_hz, self._least_at
         self._least_s, self._watched_since = math.inf, now
         self._suspect, self._held_up_again = self._held_up_again, False
         self._counter_jumped &= self._suspect

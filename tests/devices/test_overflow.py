@@ -71,6 +71,14 @@ def test_whole_laps_are_added_to_what_a_counter_shows(period, away_ms):
     assert counted == dropped > 0
 
 
+def test_a_sender_that_waits_for_the_port_and_is_ahead_of_the_clock_loses_nothing():
+    watch, now = OverflowWatch(1000, 0, 0.0), 0.0
+    for samples in [5000, 5000, 100, 100, 100, 5000, 100, 100]:
+        now += 0.3
+        for was_full in (True, False):
+            assert len(watch.push([Block(np.ones((samples // 2, 1)))], now, was_full)) == 1
+
+
 def test_the_gap_is_called_estimated_and_no_sample_waits_for_it():
     watch, gaps = OverflowWatch(1000, 0, 0.0), []
     for ms in [*range(1, 3000), *range(3100, 4000)]:
