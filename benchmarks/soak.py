@@ -152,13 +152,18 @@ def window(folder, minutes, channels=8, rate_hz=1000):
         report(*use(board.spec, minutes or 20, board.pull_cable), before)
 
 
+def suspend_sound(seconds):
+    suspend = 'pactl suspend-sink "$MYOFIT_TEST_SINK"'
+    subprocess.run(f"({suspend} 1; sleep {seconds:.2f}; {suspend} 0) &", shell=True, check=True)
+
+
 def sound(folder, minutes):
     before, spec = leftovers(), SourceSpec("sound", "pulse", rate_hz=48_000)
     (8 * (muscle_counts(2, 48_000) - 4096)).astype("<i2").tofile(folder / "muscle.raw")
     play = 'while cat muscle.raw; do :; done | pacat --device "$MYOFIT_TEST_SINK" --rate 48000'
     with subprocess.Popen(play, shell=True, cwd=folder, start_new_session=True) as player:
         try:
-            report(*use(spec, minutes or 20, lambda seconds: None), before)
+            report(*use(spec, minutes or 20, suspend_sound), before)
         finally:
             os.killpg(player.pid, signal.SIGTERM)
 
