@@ -28,6 +28,7 @@ CHECKPOINT_S = 10
 _BATCH_S, _UNHURRIED_S, _LONGEST_READ_S = 0.02, 0.1, 0.2
 _EARLY_S = 0.0015
 """Waking for every packet costs as much as the engine, so it sleeps until this long before a hop."""
+_PORT_VALUES = 2500  # about 12 kB of text
 _PIECE_S = 0.25
 _LONGEST_STEP_S = 1.0  # a longer one means that the computer was asleep
 _MOST_BEHIND_S = 10.0
@@ -182,7 +183,9 @@ class LiveRun:
 
     def _rest(self, wanted: float) -> None:
         """Sleep until so many more samples have nearly come, but never so long that a port overflows."""
-        due = self._caught_up_at + min(wanted / self.engine.stream.rate_hz, _BATCH_S)
+        stream = self.engine.stream
+        samples = min(wanted, _PORT_VALUES / len(stream.channels))
+        due = self._caught_up_at + min(samples / stream.rate_hz, _BATCH_S)
         if (idle_s := due - _EARLY_S - time.perf_counter()) > 0:
             time.sleep(idle_s)
 

@@ -245,3 +245,26 @@ def test_an_unhurried_run_goes_on_when_the_stated_rate_is_far_too_high():
     first = run.received
     run.stop()
     assert first < live._UNHURRIED_S * 384_000
+
+
+@pytest.mark.parametrize(("channels", "rate_hz"), [(8, 1000), (32, 5000), (64, 10_000)])
+def test_it_rests_between_hops_but_not_until_a_port_is_full(monkeypatch, channels, rate_hz):
+    stream, source, now, reads = plain_stream(rate_hz, channels), Tap(), [0.0], []
+
+    def sleep(seconds):
+        now[0] += seconds
+
+    def read():
+        sleep(0.001)
+        reads.append(round(now[0] * rate_hz) - sum(reads))
+        return Block(np.zeros((reads[-1], channels)))
+
+    clocks = {"perf_counter": lambda: now[0], "thread_time": lambda: 0.0}
+    monkeypatch.setattr(live, "time", SimpleNamespace(sleep=sleep, **clocks))
+    source.read = read
+    run = LiveRun(source, Engine(stream, calibration=fixed_calibration(stream)), most_samples=rate_hz // 2)
+    run.start()
+    assert run.ended.wait(30)
+    run.stop()
+    assert not run.error
+    assert rate_hz / 500 < max(reads) <= 2500 / channels
