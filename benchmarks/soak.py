@@ -32,7 +32,7 @@ from myofit.dsp.engine import Engine
 from myofit.dsp.stream import Channel, Stream, site_role
 
 LEVEL_WITHIN = 0.02  # of the second quarter's peak, for the last quarter's
-LOADS = [(32, 5000), (48, 5000), (64, 5000)]
+LOADS = [(32, 5000), (64, 5000), (64, 10_000), (64, 15_000), (64, 20_000), (64, 30_000)]
 SLIDERS = {
     "window_ms": (40, 120),
     "overlap": (0.5, 0.85),
